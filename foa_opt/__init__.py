@@ -1,0 +1,27 @@
+"""Focus of Attention: give each target its own pair of cameras, exactly or within a proven gap."""
+
+from foa_opt.generate import generate
+from foa_opt.methods.settings import Exact, LocalSearch, Qptas
+from foa_opt.run import Progress
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.instance import Instance
+from foa_opt.schema.problem import evaluate
+from foa_opt.schema.solution import Certificate, Solution, Status
+from foa_opt.solve import Interrupted, solve, solve_costs
+
+__all__ = [
+    "Certificate",
+    "Exact",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "LocalSearch",
+    "Progress",
+    "Qptas",
+    "Solution",
+    "Status",
+    "evaluate",
+    "generate",
+    "solve",
+    "solve_costs",
+]

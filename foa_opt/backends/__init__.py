@@ -1,0 +1,1 @@
+"""The MIP solvers, behind one contract. Each loads on first use."""

@@ -1,0 +1,54 @@
+"""What a back end is asked, and what it answers."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from foa_opt.run import Run
+from foa_opt.schema.arrays import Floats
+from foa_opt.schema.problem import Costs
+
+if TYPE_CHECKING:
+    from foa_opt.mip.formulation import Formulation
+
+
+@dataclass(frozen=True)
+class Request:
+    """A model to minimise. Its losses are scaled already, and none is negative.
+
+    For a sum they are scaled so that `absolute_gap` is about 0.01 or more. For a bottleneck they
+    are whole numbers.
+    """
+
+    model: "Formulation"
+    run: Run[Costs]
+    """The source of the time left, the seed, the thread count and the brake."""
+    start: Floats | None = None
+    """A feasible value for every variable."""
+    absolute_gap: float = 0.0
+    relative_gap: float = 0.0
+    """Stop once incumbent minus bound is within `absolute_gap`, or this share of the incumbent."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """The user's settings, under the solver's own names. They override ours."""
+    on_point: Callable[[Floats], None] = lambda point: None
+    on_bound: Callable[[float], None] = lambda bound: None
+    """Where the solver has callbacks, these get each better point and bound as it is found."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What the solver itself reported, in the model's units."""
+
+    point: Floats | None = None
+    bound: float = -math.inf
+    """A proven lower bound; inf where the model is proven infeasible."""
+    finished: bool = False
+    """Whether the solver closed the gap or proved infeasibility, and did not meet a limit."""
+    start_value: float | None = None
+    """The start's objective as the solver reported it, where it shows that it took the start."""
+    note: str | None = None
+    """Something that the user should know, such as that this solver takes no start."""
+
+
+Backend = Callable[[Request], Outcome]

@@ -1,0 +1,1 @@
+"""Proven bounds on the optimum, and their certificates."""

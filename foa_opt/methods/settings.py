@@ -1,0 +1,77 @@
+"""The methods that have settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from foa_opt.backends.table import check_name
+from foa_opt.schema.arguments import check_count
+from foa_opt.schema.arrays import FrozenDict
+from foa_opt.schema.errors import InputError, unknown
+from foa_opt.schema.solution import Solution
+
+
+@dataclass(frozen=True)
+class Qptas:
+    """The schemes of Gibson, Kanade, Krohn and Varadarajan.
+
+    Attributes
+    ----------
+    guesses
+        ``"guided"`` first tries the guess read off a relaxation, and stops once a bound proves
+        eps. ``"exhaustive"`` tries every guess, and takes the paper's theorem as its proof.
+    """
+
+    name: ClassVar[str] = "qptas"
+    guesses: str = "guided"
+
+    def __post_init__(self) -> None:
+        if self.guesses not in (choices := ("guided", "exhaustive")):
+            raise unknown("kind of guesses", self.guesses, choices)
+
+
+@dataclass(frozen=True)
+class LocalSearch:
+    """Arkin and Hassin's local search, which adds up to `t` triples in one step."""
+
+    name: ClassVar[str] = "local-search"
+    t: int = 1
+
+    def __post_init__(self) -> None:
+        check_count("t", self.t)
+
+
+@dataclass(frozen=True)
+class Exact:
+    """The MIP oracle. ``warm_start=None, reduce=False`` is the cold textbook solve.
+
+    Attributes
+    ----------
+    backend
+        ``"highs"``, ``"cpsat"``, ``"scip"`` or ``"pyomo:NAME"``.
+    warm_start
+        A method, a Solution or None. Where the QPTAS does not apply, the default takes the best
+        heuristic that does.
+    reduce
+        Polish the start, and drop the triples whose reduced cost rules them out.
+    options
+        Settings for the solver, under its own names.
+    """
+
+    name: ClassVar[str] = "exact"
+    backend: str = "highs"
+    warm_start: "Method | Solution | None" = "qptas"
+    reduce: bool = True
+    options: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        check_name(self.backend)
+        if not isinstance(self.warm_start, Method | Solution | None):
+            got = type(self.warm_start).__name__
+            raise InputError(f"warm_start must be a method, a Solution or None; got {got}")
+        if not isinstance(self.options, Mapping):
+            raise InputError(f"options must map names to values; got {self.options!r}")
+        object.__setattr__(self, "options", FrozenDict(self.options))
+
+
+Method = str | Exact | Qptas | LocalSearch

@@ -1,0 +1,1 @@
+"""The approximation schemes of Gibson, Kanade, Krohn and Varadarajan."""

@@ -1,0 +1,193 @@
+"""What a method reads its limits from, and reports its findings to."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from foa_opt.schema.arrays import Ints
+from foa_opt.schema.problem import Costs
+from foa_opt.schema.solution import OPTIMAL_GAP, Certificate, Solution, Status, relative_gap
+
+P_co = TypeVar("P_co", bound=Costs, covariant=True)
+
+
+class Stopped(Exception):
+    """Unwinds a method whose time is out. What it reported until then stands."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best value and bound, `runtime` seconds into a solve."""
+
+    value: float | None
+    bound: float | None
+    gap: float | None
+    runtime: float
+
+
+class Run(Generic[P_co]):
+    """The state of one solve. Values and bounds are in the objective's own sense.
+
+    A method returns nothing: it calls `offer` and `prove` as it goes, so that the best answer so
+    far is at hand whenever the clock or the user stops it.
+    """
+
+    def __init__(
+        self,
+        problem: P_co,
+        eps: float = OPTIMAL_GAP,
+        *,
+        time_limit: float = math.inf,
+        seed: int = 0,
+        threads: int = 1,
+    ) -> None:
+        self.problem = problem
+        self.eps = eps
+        self.seed = seed
+        self.threads = threads
+        self.rng = np.random.default_rng(seed)
+        self.started = time.monotonic()
+        self.deadline = self.started + time_limit
+        self.assignment: Ints | None = None
+        self.value: float | None = None
+        self.bound: float | None = None
+        self.certificate: Certificate | None = None
+        self.infeasible = False
+        self.stats: dict[str, Any] = {}
+        """Counts for `Solution.stats`, as plain JSON values."""
+        self.listener: Callable[[Progress], None] = lambda progress: None
+        self._certified = -math.inf
+        self._parent: Run[P_co] | None = None
+        self._shares_answers = False
+        self._lock = threading.RLock()
+        self._cancelled = threading.Event()
+        self._brakes: list[Callable[[], object]] = []
+
+    @property
+    def loss(self) -> float:
+        """The best value as a loss, of which less is better; inf while there is none."""
+        return math.inf if self.value is None else self.problem.objective.sign * self.value
+
+    @property
+    def floor(self) -> float:
+        """The best bound as a loss; -inf while there is none."""
+        return -math.inf if self.bound is None else self.problem.objective.sign * self.bound
+
+    @property
+    def gap(self) -> float:
+        """The proven gap; inf while the value or the bound is missing."""
+        gap = relative_gap(self.value, self.bound)
+        return math.inf if gap is None else gap
+
+    @property
+    def done(self) -> bool:
+        """Whether eps, or infeasibility, is proven."""
+        return self.infeasible or self.gap <= self.eps
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left: inf without a limit, 0 once time is out or the run is cancelled."""
+        return 0.0 if self._cancelled.is_set() else max(0.0, self.deadline - time.monotonic())
+
+    def check(self) -> None:
+        """Raise `Stopped` if time is out. Long loops call this a few times a second."""
+        if not self.remaining:
+            raise Stopped
+
+    def offer(self, assignment: Ints) -> bool:
+        """Keep an assignment if its value is finite and the best so far, and say whether it was."""
+        rows = np.sort(self.problem.checked(assignment), axis=1)
+        value = self.problem.value(rows)
+        with self._lock:
+            if self.problem.objective.sign * value >= self.loss:
+                return False
+            self.assignment, self.value = rows, value
+            self._announce()
+        if self._parent and self._shares_answers:
+            self._parent.offer(rows)
+        return True
+
+    def prove(self, bound: float, certificate: Certificate | None = None) -> None:
+        """Keep a proven bound if it is the best so far, and the best certificate beside it."""
+        floor = self.problem.objective.sign * bound
+        if not math.isfinite(floor):
+            return
+        with self._lock:
+            if certificate and floor > self._certified:
+                self.certificate, self._certified = certificate, floor
+            if floor > self.floor:
+                self.bound = float(bound)
+                self._announce()
+        if self._parent:
+            self._parent.prove(bound, certificate)
+
+    def prove_infeasible(self) -> None:
+        """Record a proof that no assignment has a finite value."""
+        self.infeasible = True
+        if self._parent:
+            self._parent.prove_infeasible()
+
+    def child(self, eps: float, *, share: float = 1.0, answers: bool = True) -> "Run[P_co]":
+        """A run with its own eps and a share of the remaining time.
+
+        Its bounds count for this run too, and so do its assignments unless `answers` is false.
+        """
+        child = Run(self.problem, eps, time_limit=share * self.remaining, threads=self.threads)
+        child.seed, child.rng = self.seed, self.rng
+        child._parent, child._shares_answers = self, answers
+        child._cancelled, child._brakes = self._cancelled, self._brakes
+        return child
+
+    @contextmanager
+    def brake(self, stop: Callable[[], object]) -> Iterator[None]:
+        """Within the block, cancelling the run calls `stop`, from another thread."""
+        self._brakes.append(stop)
+        try:
+            self.check()
+            yield
+        finally:
+            self._brakes.remove(stop)
+
+    def cancel(self) -> None:
+        """Tell the method, and any solver that it is waiting for, to stop."""
+        self._cancelled.set()
+        for stop in list(self._brakes):
+            stop()
+
+    def solution(self, method: str, stop: str) -> Solution:
+        """The best answer so far."""
+        with self._lock:
+            return Solution(
+                self.assignment,
+                self.problem.objective.name,
+                method,
+                self.value,
+                None if self.infeasible else self.bound,
+                self._status(),
+                runtime=time.monotonic() - self.started,
+                eps=self.eps,
+                certificate=None if self.infeasible else self.certificate,
+                stats={"stop": stop} | self.stats,
+            )
+
+    def _status(self) -> Status:
+        if self.value is None:
+            return Status.INFEASIBLE if self.infeasible else Status.UNKNOWN
+        if self.gap <= OPTIMAL_GAP:
+            return Status.OPTIMAL
+        return Status.WITHIN_EPS if self.gap <= self.eps else Status.FEASIBLE
+
+    def _announce(self) -> None:
+        if self.floor > self.loss:
+            # Sums in another order differ in their last digits. Anything more is a false proof.
+            if self.gap > 1e-9:
+                raise RuntimeError(f"the bound {self.bound} passes the value {self.value}")
+            self.bound = self.value
+        gap = relative_gap(self.value, self.bound)
+        self.listener(Progress(self.value, self.bound, gap, time.monotonic() - self.started))

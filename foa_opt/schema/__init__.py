@@ -1,0 +1,1 @@
+"""The data that every method shares. Needs numpy only."""

@@ -1,0 +1,91 @@
+"""The line that collinear cameras stand on, and coordinates along it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from foa_opt.schema.arrays import Floats, Ints, frozen
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A line instance in the line's own coordinates, in the caller's order."""
+
+    positions: Floats
+    """Where each camera stands along the line."""
+    feet: Floats
+    """Where each target's perpendicular meets the line."""
+    depths: Floats
+    """Each target's distance from the line, on whichever side."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sides:
+    """The n leftmost and n rightmost cameras, each listed from the middle outward."""
+
+    left: Ints
+    right: Ints
+    a: Floats
+    """The left cameras' distances from the midpoint M, ascending."""
+    b: Floats
+    """The right cameras' distances from M, ascending."""
+    middle: float
+    """M, midway between the innermost left camera and the innermost right one."""
+
+    def assignment(self, left_ranks: Ints, right_ranks: Ints) -> Ints:
+        """The assignment that gives each target the cameras at these ranks."""
+        return np.column_stack([self.left[left_ranks], self.right[right_ranks]])
+
+
+def split(positions: Floats, n: int) -> Sides:
+    """Split cameras into sides, and leave out the spare ones in the middle."""
+    order = np.argsort(positions, kind="stable")
+    left, right = order[n - 1 :: -1].copy(), order[-n:]
+    middle = float(positions[left[0]] + positions[right[0]]) / 2
+    return Sides(left, right, middle - positions[left], positions[right] - middle, middle)
+
+
+def coordinates(cameras: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """The points' coordinates along and across the line that best fits the cameras."""
+    for along, across in ((0, 1), (1, 0)):
+        # A line that follows an axis needs no arithmetic along it, so it loses no digits.
+        if np.ptp(cameras[:, across]) == 0:
+            return points[:, along], points[:, across] - cameras[0, across]
+    origin, (cos, sin) = _fit(cameras)
+    x, y = (points - origin).T
+    return x * cos + y * sin, y * cos - x * sin
+
+
+def offsets(cameras: Floats) -> Floats:
+    """Each camera's distance from the line that fits them best."""
+    return np.abs(coordinates(cameras, cameras)[1])
+
+
+def project(cameras: Floats) -> Floats:
+    """The cameras, moved onto the line that fits them best."""
+    origin, direction = _fit(cameras)
+    along = ((cameras - origin) * direction).sum(axis=1)
+    return np.asarray(origin + np.outer(along, direction))
+
+
+def find_line(cameras: Floats, targets: Floats) -> Line | None:
+    """The cameras' line, or None where they miss it by more than rounding explains."""
+    positions, across = coordinates(cameras, cameras)
+    rounding = 16 * np.spacing(np.abs(cameras).max())
+    if np.abs(across).max() > max(rounding, 1e-12 * np.ptp(positions)):
+        return None
+    feet, depths = coordinates(cameras, targets)
+    depths = np.abs(depths)
+    if np.ptp(cameras, axis=0).all():
+        # A target on a tilted line must get depth 0, as it would on a level one.
+        depths[depths <= np.maximum(rounding, 16 * np.spacing(np.abs(targets).max(axis=1)))] = 0
+    return Line(frozen(positions), frozen(feet), frozen(depths))
+
+
+def _fit(cameras: Floats) -> tuple[Floats, Floats]:
+    """A point on the least-squares line, and its direction."""
+    x, y = (cameras - cameras[0]).T
+    centre = np.array([x.mean(), y.mean()])
+    x, y = x - centre[0], y - centre[1]
+    tilt = np.arctan2(2 * (x * y).sum(), (x * x - y * y).sum()) / 2
+    return cameras[0] + centre, np.array([np.cos(tilt), np.sin(tilt)])

@@ -1,0 +1,210 @@
+"""The result of every method."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from foa_opt.schema import saving
+from foa_opt.schema.arrays import Floats, FrozenDict, Ints, frozen
+from foa_opt.schema.errors import InputError, look_up
+from foa_opt.schema.instance import Instance
+from foa_opt.schema.problem import Problem, as_assignment
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+OPTIMAL_GAP = 1e-6
+
+
+class Status(StrEnum):
+    """What is proven about a solution. Why the search stopped is in ``stats["stop"]``."""
+
+    OPTIMAL = "optimal"
+    WITHIN_EPS = "within-eps"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+def relative_gap(value: float | None, bound: float | None) -> float | None:
+    """``abs(value - bound) / abs(bound)``: 0 where they are equal, None where one is missing."""
+    if value is None or bound is None:
+        return None
+    if value == bound:
+        return 0.0
+    return abs(value - bound) / abs(bound) if bound else math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """Numbers from which a bound can be checked with no solver. docs/verifier.md has the kinds."""
+
+    kind: str
+    numbers: Mapping[str, Floats]
+
+    def __post_init__(self) -> None:
+        arrays = {name: frozen(np.asarray(data, float)) for name, data in self.numbers.items()}
+        object.__setattr__(self, "numbers", FrozenDict(arrays))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The certificate as it stands in a solution file."""
+        numbers = {name: array.tolist() for name, array in self.numbers.items()}
+        return {"kind": self.kind, "numbers": numbers}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Certificate) and self.to_dict() == other.to_dict()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Certificate, (self.kind, self.numbers)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """An assignment, its value, and what is proven about it. Immutable.
+
+    Attributes
+    ----------
+    assignment
+        Row k holds target k's two cameras, in the caller's indices. None where there is none.
+    objective, method, runtime
+        What was asked, what ran, and for how many seconds.
+    value
+        The objective value, recomputed from the assignment.
+    bound
+        A proven bound on the optimum, or None.
+    status
+        What value and bound prove.
+    eps
+        The gap that was asked for, if any.
+    certificate
+        Proof of a bound that needs no solver. A MIP solve may have tightened `bound` past it.
+    stats
+        The stop reason and the method's own counts.
+    fingerprint
+        The fingerprint of the instance that was solved.
+    """
+
+    assignment: Ints | None
+    objective: str
+    method: str
+    value: float | None
+    bound: float | None
+    status: Status
+    runtime: float = 0.0
+    eps: float | None = None
+    certificate: Certificate | None = None
+    stats: Mapping[str, Any] = field(default_factory=dict)
+    fingerprint: str | None = None
+
+    def __post_init__(self) -> None:
+        # Only the form is checked: a wrong answer must be able to reach the verifier.
+        if self.assignment is not None:
+            object.__setattr__(self, "assignment", frozen(as_assignment(self.assignment)))
+        status = look_up("status", self.status, {status.value: status for status in Status})
+        object.__setattr__(self, "status", status)
+        object.__setattr__(self, "stats", FrozenDict(self.stats))
+
+    @classmethod
+    def from_assignment(
+        cls, instance: Instance, objective: str, assignment: ArrayLike
+    ) -> "Solution":
+        """Wrap an answer from elsewhere. It gets its true value and no bound."""
+        problem = Problem(instance, objective)
+        rows = problem.checked(assignment)
+        for target in np.flatnonzero(np.isinf(problem.target_costs(rows)))[:1]:
+            first, second = map(instance.camera_name, rows[target])
+            raise InputError(
+                f"cameras {first} and {second} give target {instance.target_name(target)} "
+                f"an infinite {problem.objective.measure}"
+            )
+        return cls(
+            rows,
+            objective,
+            method="external",
+            value=problem.value(rows),
+            bound=None,
+            status=Status.FEASIBLE,
+            stats=unused_cameras(instance, rows),
+            fingerprint=instance.fingerprint,
+        )
+
+    @property
+    def gap(self) -> float | None:
+        """The proven relative gap: ``gap <= eps`` is the (1 ± eps) guarantee."""
+        return relative_gap(self.value, self.bound)
+
+    def check_instance(self, instance: Instance) -> None:
+        """Raise `InputError` if this solution was made for another instance."""
+        if self.fingerprint not in (None, instance.fingerprint):
+            raise InputError(
+                "the solution belongs to another instance: its fingerprint is "
+                f"{self.fingerprint!s:.12}, and this instance's is {instance.fingerprint:.12}"
+            )
+
+    def to_frame(self, instance: Instance) -> "pd.DataFrame":
+        """One row for each target: its cameras, their baseline, its angle and its cost."""
+        import pandas as pd
+
+        problem = Problem(instance, self.objective)
+        self.check_instance(instance)
+        if self.assignment is None:
+            raise InputError(f"the solution has no assignment; its status is {self.status}")
+        rows = problem.checked(self.assignment)
+        first, second = rows.T
+        cameras = np.array(instance.camera_ids or range(instance.m))
+        return pd.DataFrame(
+            {
+                "target": instance.target_ids or range(instance.n),
+                "camera_1": cameras[first],
+                "camera_2": cameras[second],
+                "baseline": np.hypot(*(instance.cameras[first] - instance.cameras[second]).T),
+                "angle": problem.angles(first, second, np.arange(instance.n)),
+                "cost": problem.target_costs(rows),
+            }
+        )
+
+    def save(self, path: saving.PathLike) -> None:
+        """Write a JSON file, atomically."""
+        saving.save_json(path, self.to_dict())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The contents of the JSON file."""
+        return {
+            "version": saving.VERSION,
+            "objective": self.objective,
+            "method": self.method,
+            "status": self.status.value,
+            "value": self.value,
+            "bound": self.bound,
+            "gap": None if self.gap == math.inf else self.gap,
+            "eps": self.eps,
+            "runtime": self.runtime,
+            "fingerprint": self.fingerprint,
+            "stats": dict(self.stats),
+            "assignment": None if self.assignment is None else self.assignment.tolist(),
+            "certificate": self.certificate and self.certificate.to_dict(),
+        }
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Solution) and self.to_dict() == other.to_dict()
+
+    def __repr__(self) -> str:
+        return (
+            f"Solution({self.objective} by {self.method}: {self.status}, "
+            f"value={self.value}, bound={self.bound})"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solution, tuple(getattr(self, each.name) for each in fields(self))
+
+
+def unused_cameras(instance: Instance, assignment: Ints | None) -> dict[str, list[int]]:
+    """The entry of `stats` that lists the idle cameras, where there are any."""
+    if assignment is None or instance.m == 2 * instance.n:
+        return {}
+    return {"unused_cameras": np.setdiff1d(np.arange(instance.m), assignment).tolist()}

@@ -1,0 +1,180 @@
+"""The entry points: solve an instance, or a bare cube of costs."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from foa_opt.methods import exact
+from foa_opt.methods.settings import Exact, Method
+from foa_opt.methods.table import require, resolve
+from foa_opt.run import Progress, Run, Stopped, supervise
+from foa_opt.schema.arguments import check_count, check_eps, check_time_limit
+from foa_opt.schema.cube import Cube
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.instance import Instance
+from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
+from foa_opt.schema.problem import Costs, Problem
+from foa_opt.schema.solution import OPTIMAL_GAP, Solution, unused_cameras
+
+P = TypeVar("P", bound=Costs)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solve. `solution` holds the best answer so far."""
+
+    def __init__(self, solution: Solution) -> None:
+        super().__init__(solution)
+        self.solution = solution
+
+
+def solve(
+    instance: Instance,
+    objective: str = DEFAULT_OBJECTIVE,
+    method: Method = "auto",
+    *,
+    eps: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Solution:
+    """Give each target its own pair of cameras.
+
+    Parameters
+    ----------
+    instance, objective
+        The cameras and targets, and the name of what to optimise.
+    method
+        A method's name, or an `Exact`, `Qptas` or `LocalSearch` with its settings.
+    eps
+        The relative gap to prove. By default 0.01 for ``auto``, 0.1 for ``qptas`` and ``ptas``,
+        and 1e-6 for the exact methods.
+    time_limit
+        Seconds for the whole call. When they are up, the best answer so far comes back.
+    seed
+        The same seed gives the same answer, unless the time limit cuts the search short.
+    threads
+        How many threads the MIP solver may use; one by default.
+    on_progress
+        Called in the caller's thread with a `Progress` for each better value or bound.
+
+    Raises
+    ------
+    InputError
+        If an argument is bad, or the method cannot take this problem.
+    KeyboardInterrupt
+        On Ctrl-C. It is an `Interrupted`, which holds the best answer so far.
+    """
+    problem = Problem(instance, objective)
+    name, row, _ = resolve(method)
+    eps = row.eps if eps is None else check_eps(eps)
+    run = _new_run(problem, eps or OPTIMAL_GAP, time_limit, seed, threads)
+    _check_method(method, problem)
+
+    def finish(stop: str) -> Solution:
+        found = run.solution(name, stop)
+        stats = dict(found.stats) | unused_cameras(instance, found.assignment)
+        return replace(found, eps=eps, stats=stats, fingerprint=instance.fingerprint)
+
+    solution = _carry_out(run, lambda: _apply(method, run), finish, on_progress)
+    _warn_of_obtuse_angles(problem, solution)
+    return solution
+
+
+def solve_costs(
+    costs: ArrayLike,
+    backend: str = "highs",
+    *,
+    warm_start: Solution | None = None,
+    eps: float = OPTIMAL_GAP,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Solution:
+    """Solve the axial 3D assignment problem on an n x n x n array, where inf forbids a triple.
+
+    Row i of the assignment holds (j, k), and the sum of ``costs[i, j, k]`` is least.
+    `warm_start` is an earlier result of this function; the other arguments are as in `solve`.
+    """
+    cube, settings = Cube(costs), Exact(backend, warm_start)
+    run = _new_run(cube, check_eps(eps), time_limit, seed, threads)
+    shift = np.array([0, cube.n])
+    if warm_start is not None:
+        if not isinstance(warm_start, Solution) or warm_start.assignment is None:
+            raise InputError("warm_start must be a Solution that has an assignment")
+        run.offer(warm_start.assignment + shift)
+
+    def finish(stop: str) -> Solution:
+        found = run.solution(settings.name, stop)
+        rows = None if found.assignment is None else found.assignment - shift
+        return replace(found, assignment=rows)
+
+    return _carry_out(run, lambda: exact.solve(run, settings), finish, on_progress)
+
+
+def _new_run(
+    problem: P, eps: float, time_limit: float | None, seed: int, threads: int | None
+) -> Run[P]:
+    return Run(
+        problem,
+        eps,
+        time_limit=check_time_limit(time_limit),
+        seed=check_count("seed", seed, 0),
+        threads=1 if threads is None else check_count("threads", threads),
+    )
+
+
+def _carry_out(
+    run: Run[Costs],
+    work: Callable[[], None],
+    finish: Callable[[str], Solution],
+    on_progress: Callable[[Progress], object] | None,
+) -> Solution:
+    if on_progress is not None and not callable(on_progress):
+        raise InputError(f"on_progress must be a function; got {on_progress!r}")
+    try:
+        in_time = supervise(run, work, on_progress)
+    except KeyboardInterrupt:
+        raise Interrupted(finish("interrupted")) from None
+    return finish("proven" if run.done else "finished" if in_time else "time-limit")
+
+
+def _check_method(method: Method, problem: Problem) -> None:
+    require(method, problem)
+    start = method.warm_start if isinstance(method, Exact) else None
+    if isinstance(start, Solution):
+        start.check_instance(problem.instance)
+        if start.assignment is None:
+            raise InputError(f"the warm start has no assignment; its status is {start.status}")
+    elif start not in (None, Exact.warm_start):
+        _check_method(start, problem)
+
+
+def _apply(method: Method, run: Run[Problem]) -> None:
+    """Run a method, after its warm start if it has one."""
+    _, row, settings = resolve(method)
+    start = settings.warm_start if isinstance(settings, Exact) else None
+    if isinstance(start, Solution) and start.assignment is not None:
+        run.offer(start.assignment)
+    elif isinstance(start, Method) and start != Exact.warm_start:
+        with suppress(Stopped):
+            _apply(start, run.child(resolve(start)[1].eps or OPTIMAL_GAP, share=0.5))
+    row.solve(run, settings)
+
+
+def _warn_of_obtuse_angles(problem: Problem, solution: Solution) -> None:
+    if problem.objective.measure != "angle" or solution.assignment is None:
+        return
+    angles = np.degrees(problem.target_costs(solution.assignment))
+    if count := int((angles > 90 + 1e-9).sum()):
+        warnings.warn(
+            f"{count} of {problem.n} tracking angles are over 90 degrees (the widest is "
+            f"{angles.max():.1f}), where a wider angle tracks worse; consider min-sum-deviation",
+            stacklevel=3,
+        )
