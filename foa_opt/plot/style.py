@@ -1,0 +1,58 @@
+"""The look that the figures share. It is set on each artist, never in matplotlib's settings."""
+
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from foa_opt.schema.errors import InputError
+
+INK = "#22262b"
+GREY = "#858c94"
+RED = "#d7263d"
+
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""Text properties that keep an id such as ``$a_1$`` as it was typed."""
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart, less the faint yellow.
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#555555")
+_MARKERS = "osD^vPX*"
+
+
+def axes(ax: Axes | None, size: tuple[float, float] = (7.2, 4.4)) -> Axes:
+    """The caller's axes, or those of a new figure."""
+    if ax is None:
+        ax = Figure(figsize=size, dpi=150, layout="constrained").add_subplot()
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.spines[["left", "bottom"]].set_color(GREY)
+        ax.tick_params(which="both", color=GREY, labelsize=9)
+    elif not isinstance(ax, Axes):
+        raise InputError(f"ax must be matplotlib Axes or None; got {type(ax).__name__}")
+    return ax
+
+
+def looks() -> Iterator[dict[str, Any]]:
+    """A colour and a marker for each series in turn."""
+    for colour, marker in zip(cycle(_COLOURS), cycle(_MARKERS)):
+        yield {"color": colour, "marker": marker}
+
+
+def title(ax: Axes, text: str) -> None:
+    """Put a title over the axes."""
+    ax.set_title(text, loc="left", fontsize=11, color=INK, **LITERAL)
+
+
+def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, below: bool = False) -> None:
+    """Put a legend beside or below the axes, where it hides no data."""
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+    if below:
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.5}
+        place |= {"ncols": 4 if len(entries) <= 4 else 3, "columnspacing": 1, "handletextpad": 0.4}
+    # The labels go in afterwards, since matplotlib drops those that start with an underscore.
+    handles = [handle for handle, _ in entries]
+    box = ax.legend(handles, ["-"] * len(entries), frameon=False, fontsize=9, **place)
+    for text, (_, label) in zip(box.get_texts(), entries, strict=True):
+        text.set(text=label, **LITERAL)
