@@ -1,0 +1,87 @@
+"""The schemes of Gibson, Kanade, Krohn and Varadarajan. docs/qptas.md has the proofs."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from foa_opt.methods.limits import too_large
+from foa_opt.methods.settings import Qptas
+from foa_opt.run import Run, Stopped
+from foa_opt.schema.problem import Problem
+
+if TYPE_CHECKING:
+    from foa_opt.qptas.schemes import Scheme
+
+OBJECTIVES = ("min-sum-ratios", "max-sum-angles")
+MOST_TARGETS_TO_ENUMERATE = 1_000
+BYTES_PER_TARGET = 1_000
+BYTES_PER_PAIR = 150
+"""An enumeration holds several tables with an entry for each left and right camera."""
+GUIDE_SHARES = (1 / 2, 1 / 5)
+"""The guide's eps, as shares of the run's. The theorems make the last one always enough."""
+
+
+def obstacle(problem: Problem, settings: Qptas) -> str | None:
+    """Refuse what the theorems do not cover, and what is too large."""
+    if problem.objective.name not in OBJECTIVES:
+        return f"solves only {' and '.join(OBJECTIVES)}"
+    if not problem.instance.line:
+        return f"needs cameras on a line; {problem.off_line()}"
+    if problem.objective.measure == "angle" and (inside := problem.inside_thales_circle()):
+        return f"needs every tracking angle to be at most 90 degrees; {inside}"
+    if settings.guesses == "exhaustive" and problem.n > MOST_TARGETS_TO_ENUMERATE:
+        return (
+            f"enumerates guesses for at most {MOST_TARGETS_TO_ENUMERATE:,} targets, and there are "
+            f"{problem.n:,} (about {BYTES_PER_PAIR * problem.n**2 / 2**30:,.2g} GB of memory); "
+            "guided guesses take more"
+        )
+    return too_large(f"{problem.n:,} targets", BYTES_PER_TARGET * problem.n)
+
+
+def solve(run: Run[Problem], settings: Qptas) -> None:
+    """Try the guided guesses if asked to, and then all others until eps is proven."""
+    scheme = _start(run)
+    if settings.guesses == "guided":
+        _follow_guides(run, scheme)
+    if not run.done and run.problem.n <= MOST_TARGETS_TO_ENUMERATE:
+        scheme.try_every_guess()
+
+
+def guided(run: Run[Problem]) -> None:
+    """Try only the guided guesses, on a problem that `obstacle` accepts. eps may stay unproven."""
+    _follow_guides(run, _start(run))
+
+
+def _start(run: Run[Problem]) -> "Scheme":
+    """Offer a first candidate at once: that of the guess read off the shift pairing."""
+    from foa_opt.heuristics.shift import shift_pairs
+    from foa_opt.qptas.schemes import SCHEMES
+
+    problem = run.problem
+    scheme, pairs = SCHEMES[problem.objective.name](run), shift_pairs(problem)
+    if problem.value(pairs) == float("inf"):
+        # The shift pairing has the longest shortest baseline, so every pairing has one of length 0.
+        run.prove_infeasible()
+        return scheme
+    scheme.try_guess_from(pairs)
+    if not problem.line.depths.any():
+        run.prove(0.0)  # Targets on the line cost nothing and gain nothing, whoever watches them.
+    return scheme
+
+
+def _follow_guides(run: Run[Problem], scheme: "Scheme") -> None:
+    from foa_opt.methods.relaxation import relax
+
+    reference = None
+    for share in GUIDE_SHARES:
+        if run.done:
+            return
+        guide = run.child(share * run.eps, answers=False)
+        if reference is not None:
+            guide.offer(reference)
+        with suppress(Stopped):  # A guide that ran out of time is still worth reading.
+            relax(guide)
+        if (reference := guide.assignment) is not None:
+            scheme.try_guess_from(reference)
+        run.check()
+        if not guide.done:
+            return  # Its means are spent, and asking for more would not help.

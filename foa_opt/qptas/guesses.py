@@ -1,0 +1,92 @@
+"""Every table of counts between buckets, one at a time.
+
+A table is listed as a column for each camera. Within a bucket the columns never fall, so each table
+comes up once.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from foa_opt.qptas.buckets import Buckets
+from foa_opt.qptas.search import Search
+from foa_opt.schema.arrays import Bools, Ints
+
+Columns = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """The ways to send each camera to a column that is open to it and has room."""
+
+    rows: Buckets
+    room: Ints
+    """How many cameras each column can take."""
+    open_to: Bools
+    """For each camera, the columns that it may take. A bucket's cameras all have the same."""
+
+    def options(self, chosen: Columns) -> list[int]:
+        """The columns for the next camera that leave room for the rest of its bucket."""
+        camera = len(chosen)
+        room = self._room_left(chosen) * self.open_to[camera]
+        if self.rows.inner[camera] < camera:
+            room[: chosen[-1]] = 0
+        enough = room[::-1].cumsum()[::-1] > self.rows.outer[camera] - camera
+        return list(np.flatnonzero((room > 0) & enough).tolist())
+
+    def partners(self, chosen: Columns, right: Buckets, members: Bools) -> Bools:
+        """The right cameras that each camera can still end up with.
+
+        The first columns are the buckets of `right`, which give out their cameras from M outward.
+        `members` marks the right cameras that each column can lead to.
+        """
+        done, columns = len(chosen), np.array(chosen, dtype=np.int64)
+        possible = self.open_to & (self._room_left(chosen) > 0)
+        possible[:done] = columns[:, None] == np.arange(len(self.room))
+        possible[done : self.rows.outer[done - 1] + 1, : chosen[-1]] = False
+        partners = possible @ members
+        paired = np.flatnonzero(columns < right.count)
+        taken = right.nearest(columns[paired])
+        partners[paired] = partners[:, taken] = False
+        partners[paired, taken] = True
+        return partners
+
+    def _room_left(self, chosen: Columns) -> Ints:
+        return self.room - np.bincount(np.array(chosen, dtype=np.int64), minlength=len(self.room))
+
+
+@dataclass(frozen=True)
+class Pruning:
+    """A bound on the loss below a partly chosen table, and the loss to beat."""
+
+    floor: Callable[[Columns], float]
+    best: Callable[[], float]
+
+
+def each_table(tables: Tables, search: Search, pruning: Pruning | None = None) -> Iterator[Ints]:
+    """Each table's columns, depth first. With pruning, the lowest bound is followed first."""
+    # Branches share their parent's columns, or a deep stack would hold n^3 numbers.
+    stack: list[tuple[float, Columns, Columns]] = [(-np.inf, (), ())]
+    while stack:
+        search.step()
+        floor, parent, last = stack.pop()
+        if pruning and search.cuts(floor, pruning.best()):
+            continue
+        chosen = parent + last
+        if len(chosen) == len(tables.open_to):
+            yield np.array(chosen, dtype=np.int64)
+            continue
+        branches = [
+            (pruning.floor((*chosen, column)) if pruning else floor, chosen, (column,))
+            for column in tables.options(chosen)
+        ]
+        stack += sorted(branches, key=lambda branch: branch[0])[::-1]
+
+
+def each_selection(count: int, room: Ints, search: Search) -> Iterator[Ints]:
+    """Each way to draw `count` cameras from buckets with this much room, as a count for each."""
+    one_bucket = Buckets(np.zeros(count, dtype=np.int64), 1)
+    tables = Tables(one_bucket, room, np.ones((count, len(room)), dtype=bool))
+    for columns in each_table(tables, search):
+        yield np.bincount(columns, minlength=len(room))

@@ -1,0 +1,48 @@
+"""Pairings of left with right cameras. A camera is named by its rank, counted from M outward."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from foa_opt.schema.arrays import Bools, Ints
+from foa_opt.schema.problem import Problem
+
+NO_PAIRS: Ints = np.zeros((0, 2), dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Partial:
+    """A pairing under construction: the paper's L and R, and the pairs made so far."""
+
+    left: Ints
+    right: Ints
+    pairs: Ints
+
+    @classmethod
+    def empty(cls, n: int) -> "Partial":
+        """All cameras, unpaired."""
+        return cls(np.arange(n), np.arange(n), NO_PAIRS)
+
+    def pair(self, left: Ints | Bools, right: Ints | Bools) -> "Partial":
+        """Pair the cameras at these places in L with those at these places in R, in order."""
+        made = np.column_stack([self.left[left], self.right[right]])
+        return Partial(
+            np.delete(self.left, left), np.delete(self.right, right), np.vstack([self.pairs, made])
+        )
+
+
+def ranks(values: np.ndarray) -> Ints:
+    """Each value's place in ascending order."""
+    places = np.empty(len(values), dtype=np.int64)
+    places[np.argsort(values, kind="stable")] = np.arange(len(values))
+    return places
+
+
+def as_ranks(problem: Problem, assignment: Ints) -> Ints:
+    """Each target's left and right rank.
+
+    The pairs' left ends go to the left cameras in order, and so do the right ends. That changes
+    nothing in an assignment that pairs left with right, and widens the pairs of any other.
+    """
+    ends = np.sort(problem.line.positions[assignment], axis=1)
+    return np.column_stack([ranks(-ends[:, 0]), ranks(ends[:, 1])])

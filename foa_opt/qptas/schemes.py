@@ -1,0 +1,113 @@
+"""The two schemes behind one interface, and what their theorems prove."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from foa_opt.heuristics.pairs import match_pairs
+from foa_opt.qptas import angles_reading, angles_search, ratios_reading, ratios_search
+from foa_opt.qptas.angles import Algorithm1
+from foa_opt.qptas.pairings import as_ranks
+from foa_opt.qptas.ratios import Algorithm2
+from foa_opt.qptas.search import Proven, Search, TooLong
+from foa_opt.run import Run
+from foa_opt.schema.arrays import Ints
+from foa_opt.schema.problem import Problem
+
+MOST_TARGETS_TO_REMATCH = 300
+"""Past this, a guided candidate for the angles keeps the targets that the proof gives its pairs."""
+
+
+class Scheme(ABC):
+    """Builds candidates from guesses, and offers them to a run."""
+
+    e: float
+    """The paper's epsilon."""
+
+    def __init__(self, run: Run[Problem]) -> None:
+        self.run, self.problem = run, run.problem
+
+    @abstractmethod
+    def try_guess_from(self, reference: Ints) -> None:
+        """Offer the candidate of the guess that the proof reads off an assignment."""
+
+    def try_every_guess(self) -> None:
+        """Offer the candidates of all guesses, and then prove the theorem's bound.
+
+        Returns early if a bound from elsewhere proves eps.
+        """
+        try:
+            try:
+                self._offer_candidates(Search(self.run))
+            except TooLong:
+                self._offer_candidates(Search(self.run, slack=self.e / 2))
+        except Proven:
+            return
+        assert self.run.value is not None
+        self.run.prove(self._bound(self.run.value))
+
+    def _offer_candidates(self, search: Search) -> None:
+        for pairs in self._candidates(search):
+            self._offer_matched(pairs)
+
+    def _offer_matched(self, pairs: Ints) -> None:
+        self.run.offer(match_pairs(self.problem, pairs, self.run.check))
+
+    @abstractmethod
+    def _candidates(self, search: Search) -> Iterator[Ints]:
+        """Pairings of the caller's cameras, among which is the best candidate."""
+
+    @abstractmethod
+    def _bound(self, value: float) -> float:
+        """The bound on the optimum, given the value that a finished enumeration found."""
+
+
+class AngleScheme(Scheme):
+    """Algorithm 1 and Theorem 3."""
+
+    def __init__(self, run: Run[Problem]) -> None:
+        super().__init__(run)
+        self.e = run.eps / 4
+        self._steps = Algorithm1(run.problem, self.e)
+
+    def try_guess_from(self, reference: Ints) -> None:
+        guess, owners = angles_reading.read_guess(self._steps, as_ranks(self.problem, reference))
+        self._steps.count(guess, Search(self.run))
+        pairs = self._steps.cameras(self._steps.candidate(guess))
+        self.run.offer(pairs[np.argsort(owners)])
+        if self.problem.n <= MOST_TARGETS_TO_REMATCH:
+            self._offer_matched(pairs)
+
+    def _candidates(self, search: Search) -> Iterator[Ints]:
+        return map(self._steps.cameras, angles_search.candidates(self._steps, search))
+
+    def _bound(self, value: float) -> float:
+        # The proof loses 3.05 e and pruning e / 2, while eps allows 4 e. Stating a loss between
+        # the two leaves room for rounding on both sides.
+        return value / (1 - 3.75 * self.e)
+
+
+class RatioScheme(Scheme):
+    """Algorithm 2 and Theorem 5."""
+
+    def __init__(self, run: Run[Problem]) -> None:
+        super().__init__(run)
+        self.e = run.eps / (5 * (1 + run.eps))
+        self._steps = Algorithm2(run.problem, self.e)
+
+    def try_guess_from(self, reference: Ints) -> None:
+        call, pairs = self._steps.first_call(), as_ranks(self.problem, reference)
+        pairs = ratios_reading.follow(self._steps, call, pairs, Search(self.run))
+        self._offer_matched(self.problem.sides.assignment(*pairs.T))
+
+    def _candidates(self, search: Search) -> Iterator[Ints]:
+        for pairs in ratios_search.candidates(self._steps, search):
+            yield self.problem.sides.assignment(*pairs.T)
+
+    def _bound(self, value: float) -> float:
+        # The proof loses 3 e and pruning e / 2, while eps allows 5 e.
+        return value * (1 - 4 * self.e)
+
+
+SCHEMES: dict[str, type[Scheme]] = {"max-sum-angles": AngleScheme, "min-sum-ratios": RatioScheme}
