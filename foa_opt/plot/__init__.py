@@ -5,5 +5,8 @@ Save it with ``ax.figure.savefig(path)``, or pass ``ax=plt.gca()`` to use ``plt.
 """
 
 from foa_opt.plot.assignment import plot_assignment
+from foa_opt.plot.progress import plot_progress
+from foa_opt.plot.ratio import plot_ratio
+from foa_opt.plot.runtime import plot_runtime
 
-__all__ = ["plot_assignment"]
+__all__ = ["plot_assignment", "plot_progress", "plot_ratio", "plot_runtime"]
