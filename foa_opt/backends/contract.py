@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from foa_opt.backends.program import Program
 from foa_opt.run import Run
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.problem import Costs
@@ -21,7 +22,7 @@ class Request:
     are whole numbers.
     """
 
-    model: "Formulation"
+    model: "Formulation | Program"
     run: Run[Costs]
     """The source of the time left, the seed, the thread count and the brake."""
     start: Floats | None = None
@@ -34,6 +35,11 @@ class Request:
     on_point: Callable[[Floats], None] = lambda point: None
     on_bound: Callable[[float], None] = lambda bound: None
     """Where the solver has callbacks, these get each better point and bound as it is found."""
+
+    @property
+    def program(self) -> Program:
+        """The model as bare arrays."""
+        return Program.of(self.model)
 
 
 @dataclass(frozen=True)
