@@ -1,0 +1,132 @@
+"""Every pairing, by a dynamic programme over sets of cameras. It assumes no geometry.
+
+Layer k holds, for each set of 2k cameras, the least loss at which that set serves the first k
+targets. A set's place in its layer is its rank in the combinatorial number system: cameras
+c_1 < c_2 < ... have the rank C(c_1, 1) + C(c_2, 2) + ..., so no table of sets is stored.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from foa_opt.methods.limits import too_large
+from foa_opt.run import Run
+from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.problem import Costs
+
+STEP_LIMIT = 5e9
+"""Enough for 13 targets and 26 cameras."""
+BLOCK = 2**13
+"""Sets handled at once."""
+TABLE_ENTRY = 10
+"""The price of one entry in a target's table of costs, in steps and in floats of scratch space."""
+
+
+def steps(problem: Costs) -> float:
+    """How many ways to extend a set by a pair are tried; inf where that is astronomical."""
+    n, m = problem.n, problem.m
+    if _digits_of_widest_layer(problem) > 100:
+        return math.inf
+    tries = sum(math.comb(m, 2 * k) * math.comb(2 * k, 2) for k in range(1, n + 1))
+    return float(tries + TABLE_ENTRY * n * m**2)
+
+
+def obstacle(problem: Costs, settings: None) -> str | None:
+    """Refuse what would not fit in memory, or would not end."""
+    n, m, count = problem.n, problem.m, steps(problem)
+    what = f"the sets of up to {2 * n:,} of {m:,} cameras"
+    if count == math.inf:
+        exponent = _digits_of_widest_layer(problem) + math.log10(8 / 2**30)
+        return f"would need over 1e+{int(exponent)} GB of memory for {what}"
+    size = 8.0 * (sum(math.comb(m, 2 * k) for k in range(n + 1)) + TABLE_ENTRY * m**2)
+    if count <= STEP_LIMIT:
+        return too_large(what, size)
+    return (
+        f"would need about {size / 2**30:.3g} GB of memory and {count:.2g} steps for {what}, "
+        f"and its limit is {STEP_LIMIT:.0g} steps"
+    )
+
+
+def solve(run: Run[Costs], settings: None) -> None:
+    """Find an optimum, or prove that every assignment has an infinite value."""
+    problem = run.problem
+    # The first pairing is something to hand in, should time run out.
+    run.offer(np.arange(2 * problem.n).reshape(2, -1).T)
+    layers = _Layers(problem)
+    for target in range(problem.n):
+        layers.add(target, run)
+    run.stats["camera_sets"] = sum(map(len, layers.least))
+    if layers.least[-1].min() == math.inf:
+        run.prove_infeasible()
+        return
+    assignment = layers.best_assignment()
+    run.offer(assignment)
+    run.prove(problem.value(assignment))
+
+
+class _Layers:
+    """The programme's tables."""
+
+    def __init__(self, problem: Costs) -> None:
+        self.problem = problem
+        bottleneck = problem.objective.bottleneck
+        self.join = np.maximum if bottleneck else np.add
+        self.least: list[Floats] = [np.array([-np.inf if bottleneck else 0.0])]
+        self.binomials: Ints = np.array(
+            [[math.comb(c, size) for c in range(problem.m)] for size in range(2 * problem.n + 1)]
+        )
+
+    def add(self, target: int, run: Run[Costs]) -> None:
+        """Build the layer that also serves this target."""
+        size, table = 2 * target + 2, self._table(target)
+        layer = np.full(math.comb(self.problem.m, size), np.inf)
+        for start in range(0, len(layer), BLOCK):
+            run.check()
+            block = layer[start : start + BLOCK]
+            sets = self._sets(start + np.arange(len(block)), size)
+            for _, _, losses in self._choices(sets, table):
+                np.minimum(block, losses, out=block)
+        self.least.append(layer)
+
+    def best_assignment(self) -> Ints:
+        """Walk back from the best full set, taking off one target's pair at a time."""
+        assignment = np.empty((self.problem.n, 2), np.int64)
+        cameras = self._sets(self.least[-1].argmin(keepdims=True), 2 * self.problem.n)
+        for target in reversed(range(self.problem.n)):
+            choices = self._choices(cameras, self._table(target))
+            p, q, _ = min(choices, key=lambda choice: choice[2][0])
+            assignment[target] = cameras[[p, q], 0]
+            cameras = np.delete(cameras, [p, q], axis=0)
+        return assignment
+
+    def _table(self, target: int) -> Floats:
+        cameras = np.arange(self.problem.m)
+        return self.problem.losses(cameras[:, None], cameras, target).ravel()
+
+    def _sets(self, ranks: Ints, size: int) -> Ints:
+        """The sets with these ranks, one in each column, ascending."""
+        sets = np.empty((size, len(ranks)), np.int64)
+        for place in reversed(range(size)):
+            binomials = self.binomials[place + 1]
+            sets[place] = np.searchsorted(binomials, ranks, side="right") - 1
+            ranks = ranks - binomials[sets[place]]
+        return sets
+
+    def _choices(self, sets: Ints, table: Floats) -> Iterator[tuple[int, int, Floats]]:
+        """For places p < q, the sets' losses if their last target takes the cameras there."""
+        size = len(sets)
+        # Without p and q, the cameras between them move down one place, and those after q two.
+        places = np.arange(size)[:, None]
+        stay, one, two = (self.binomials[np.maximum(places + 1 - by, 0), sets] for by in range(3))
+        before = np.cumsum(stay - one, axis=0) - stay
+        after = np.cumsum(one - two, axis=0) - one + two.sum(axis=0)
+        rows, previous = sets * self.problem.m, self.least[size // 2 - 1]
+        for p, q in itertools.combinations(range(size), 2):
+            yield p, q, self.join(previous[before[p] + after[q]], table[rows[p] + sets[q]])
+
+
+def _digits_of_widest_layer(problem: Costs) -> float:
+    m, size = problem.m, min(2 * problem.n, problem.m // 2)
+    return (math.lgamma(m + 1) - math.lgamma(size + 1) - math.lgamma(m - size + 1)) / math.log(10)

@@ -1,0 +1,49 @@
+"""The certificate checker. It uses no solver, and no code of the methods that make certificates.
+
+docs/verifier.md has each kind's format and proof.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from foa_opt.schema.problem import Problem
+from foa_opt.schema.solution import Certificate
+from foa_opt.verify.certificates import potentials, ratios, threshold
+from foa_opt.verify.certificates.reading import Reader, Rejected
+
+__all__ = ["Rejected", "proven_bound"]
+
+KINDS = {
+    "majorization": ratios.majorization_floor,
+    "knots": ratios.knots_floor,
+    "potentials": potentials.floor,
+    "threshold": threshold.floor,
+}
+
+
+def proven_bound(
+    problem: Problem, certificate: Certificate, check_time: Callable[[], None] = lambda: None
+) -> float:
+    """The bound on the optimum that a certificate proves, with rounding counted against it.
+
+    It is infinite where the certificate shows that no assignment has a finite value. Long checks
+    call `check_time` often, which may raise to end them.
+
+    Raises
+    ------
+    Rejected
+        If the certificate proves nothing. The message says why.
+    """
+    if not isinstance(certificate, Certificate):
+        raise Rejected(f"it is a {type(certificate).__name__}, not a Certificate")
+    if not isinstance(certificate.kind, str) or certificate.kind not in KINDS:
+        raise Rejected(f"its kind, {certificate.kind!r:.40}, is none of {', '.join(KINDS)}")
+    try:
+        # The allowance for rounding is relative, so it holds only within the range of a float.
+        with np.errstate(all="raise"):
+            floor = KINDS[certificate.kind](Reader(problem, certificate, check_time))
+    except (FloatingPointError, OverflowError):
+        raise Rejected("its arithmetic leaves the range of a float") from None
+    # No cost is negative.
+    return max(0.0, problem.objective.sign * floor)

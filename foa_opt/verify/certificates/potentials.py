@@ -1,0 +1,59 @@
+"""The kind `potentials`: weak duality, for any sum objective."""
+
+import numpy as np
+
+from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.verify.certificates.envelope import LINE_LIMIT, lower_envelope
+from foa_opt.verify.certificates.prices import (
+    dearest_cameras,
+    fronts,
+    least_over_all_pairs,
+    target_blocks,
+)
+from foa_opt.verify.certificates.reading import Reader, afford
+from foa_opt.verify.certificates.rounding import SLACK, lower_sum, lowered
+
+
+def floor(reader: Reader) -> float:
+    """Let each target buy its best pair at the prices -u, then refund the most they can pay."""
+    problem = reader.problem
+    reader.require(not problem.objective.bottleneck)
+    prices = -reader.numbers("potentials", problem.m)
+    asked = lowered(prices)
+    if not problem.halves:
+        shrink = 1 - problem.objective.sign * SLACK
+        minima = least_over_all_pairs(reader, asked, lambda losses: shrink * losses)
+    elif problem.objective.measure == "ratio":
+        minima = _least_ratios(reader, asked, *fronts(problem, asked))
+    else:
+        minima = _least_angles(reader, asked, *fronts(problem, asked))
+    return lower_sum(minima, -dearest_cameras(problem, prices))
+
+
+def _least_ratios(reader: Reader, prices: Floats, left: Ints, right: Ints) -> Floats:
+    """A pair's ratio is linear in the depth, so the minima lie on one envelope."""
+    afford(len(left) * len(right), "pairs of cameras", LINE_LIMIT)
+    line = reader.problem.line
+    baselines = line.positions[right] - line.positions[left, None]
+    allowed = baselines > 0
+    both = np.add.outer(prices[left], prices[right])[allowed]
+    return lower_envelope(lowered(1 / baselines[allowed]), both, line.depths, reader.check_time)
+
+
+def _least_angles(reader: Reader, prices: Floats, left: Ints, right: Ints) -> Floats:
+    """Terms that add up to the minima, which separate by side.
+
+    With l and r the innermost cameras, angle(i, j) = angle(i, r) + angle(l, j) - angle(l, r).
+    Unlike a difference of bearings, this loses no digits where the angles are narrow.
+    """
+    problem, line = reader.problem, reader.problem.line
+    afford(problem.n * (len(left) + len(right)))
+    inner = problem.sides.left[0], problem.sides.right[0]
+    terms = [problem.costs(*inner, np.arange(problem.n))]
+    for side, partner in zip((left, right), reversed(inner), strict=True):
+        for targets in target_blocks(reader, len(side)):
+            angles = problem.costs(side, partner, targets[:, None])
+            terms.append((prices[side] - (1 + SLACK) * angles).min(axis=1))
+    # Projection onto a tilted line can put a target on both l and r. All three angles are then 0.
+    blind = (line.depths == 0) & (line.feet == line.positions[list(inner), None]).all(axis=0)
+    return np.concatenate([*terms, -np.pi * blind])

@@ -1,0 +1,52 @@
+"""Take numbers from a certificate that may hold anything."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from foa_opt.schema.arrays import Floats
+from foa_opt.schema.problem import Problem
+from foa_opt.schema.solution import Certificate
+
+WORK_LIMIT = 2 * 10**9
+"""The most costs that one check may evaluate."""
+NEGLIGIBLE = 1e-250
+"""Smaller numbers are read as 0, lest they underflow. The proofs hold for whatever is read."""
+
+
+class Rejected(Exception):
+    """A certificate proves nothing. The message says why, and calls the certificate "it"."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    """A certificate, and the problem that it is checked against."""
+
+    problem: Problem
+    certificate: Certificate
+    check_time: Callable[[], None]
+
+    def require(self, applies: bool) -> None:
+        """Reject a kind whose proof does not cover this objective."""
+        if not applies:
+            kind, objective = self.certificate.kind, self.problem.objective.name
+            raise Rejected(f"its kind, {kind}, does not apply to {objective}")
+
+    def numbers(self, name: str, count: int | None = None) -> Floats:
+        """A flat list of finite numbers: `count` of them, or else at least one."""
+        if name not in self.certificate.numbers:
+            raise Rejected(f"it has no {name}")
+        array = np.atleast_1d(self.certificate.numbers[name])
+        if array.shape != (count or array.size or 1,):
+            expected = f"({count},)" if count else "a flat list"
+            raise Rejected(f"its {name} have the shape {array.shape}; expected {expected}")
+        if not np.isfinite(array).all():
+            raise Rejected(f"its {name} are not all finite")
+        return np.where(np.abs(array) < NEGLIGIBLE, 0.0, array)
+
+
+def afford(count: int, what: str = "costs", limit: int = WORK_LIMIT) -> None:
+    """Reject a check that is too large, before it starts."""
+    if count > limit:
+        raise Rejected(f"checking it takes {count:,} {what}, and the limit is {limit:,}")

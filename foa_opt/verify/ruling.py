@@ -1,0 +1,108 @@
+"""Turn the evidence into a verdict, and put its grounds into words."""
+
+import math
+from dataclasses import replace
+
+from foa_opt.schema.solution import OPTIMAL_GAP, Solution, Status
+from foa_opt.verify.case import Case, Proof
+from foa_opt.verify.verdict import Result, Verdict
+from foa_opt.verify.wording import percents, values
+
+
+def rule(case: Case, *, out_of_time: bool) -> Verdict:
+    """The verdict that the evidence supports."""
+    claim, proof, better = case.claim, case.strongest(checked=True), None
+    if not case.proves_answer(proof):
+        proof = case.strongest()
+    bound = proof.bound if proof and proof.bound < math.inf else None
+    gap = None if bound is None else case.gap_to(bound)
+
+    if case.best is not None and case.best_value is not None and case.refutes(case.best_value):
+        result, sentences = Result.REFUTED, [_refutation(case, case.best_value)]
+        found = Solution.from_assignment(
+            case.problem.instance, case.problem.objective.name, case.best
+        )
+        better = replace(found, method="verify")
+        if case.refutes_answer(case.best_value):
+            gap = case.gap_to(case.best_value)
+    elif proof and case.proves_answer(proof):
+        result, sentences = Result.CERTIFIED, [_proof(case, proof), *_caveats(case, proof)]
+    else:
+        result, sentences = Result.UNDECIDED, [_doubt(case, proof, out_of_time), *_caveats(case)]
+    reason = " ".join(dict.fromkeys(sentences + case.notes))
+    return Verdict(result, reason, claim.eps, gap, claim.value, bound, better)
+
+
+def _refutation(case: Case, best: float) -> str:
+    claim, objective = case.claim, case.problem.objective
+    if claim.status == Status.INFEASIBLE:
+        (found,) = values(objective, best)
+        return f"The instance is not infeasible: an assignment has the value {found}."
+    if claim.value is not None and case.refutes_answer(best):
+        value, found = values(objective, claim.value, best)
+        gap = case.gap_to(best) or 0.0
+        if gap == math.inf:
+            return f"An assignment has the value {found}, so {value} is within no eps of it."
+        shown, eps = percents(gap, claim.eps)
+        return (
+            f"An assignment has the value {found}, so {value} is at least {shown} from the "
+            f"optimum, and eps allows {eps}."
+        )
+    assert claim.bound is not None
+    stated, found = values(objective, claim.bound, best)
+    return f"The stated bound, {stated}, is false: an assignment has the value {found}."
+
+
+def _proof(case: Case, proof: Proof) -> str:
+    claim = case.claim
+    if claim.value is None:
+        return f"No assignment has a finite value, by {proof.source}."
+    gap = case.gap_to(proof.bound)
+    if not gap:
+        (value,) = values(case.problem.objective, claim.value)
+        return f"The value {value} is optimal, by {proof.source}."
+    shown, eps = percents(gap, claim.eps)
+    (value,), (bound,) = (values(case.problem.objective, x) for x in (claim.value, proof.bound))
+    return (
+        f"The value {value} is within {shown} of the optimum, and eps allows {eps}: "
+        f"no assignment beats {bound}, by {proof.source}."
+    )
+
+
+def _doubt(case: Case, proof: Proof | None, out_of_time: bool) -> str:
+    claim = case.claim
+    ending = "before time ran out" if out_of_time else "by the search"
+    if claim.status == Status.INFEASIBLE:
+        return f"Neither a finite assignment nor a proof that there is none was found {ending}."
+    if claim.value is None:
+        return "The solution has no assignment to judge."
+    at_most = case.gap_to(proof.bound) if proof else None
+    at_least = case.gap_to(case.best_value) if case.best_value is not None else None
+    if at_most is None or at_most == math.inf:
+        low, eps = percents(at_least or 0.0, claim.eps)
+        known = f"at least {low}" if at_least else "unknown"
+    else:
+        low, high, eps = percents(at_least or 0.0, at_most, claim.eps)
+        known = f"between {low} and {high}" if low != high else high
+    return (
+        f"The gap is {known}, and eps allows {eps}: neither a proof nor a solution that "
+        f"refutes it was found {ending}."
+    )
+
+
+def _caveats(case: Case, proof: Proof | None = None) -> list[str]:
+    """What the reader should know that does not change the result."""
+    claim, caveats = case.claim, []
+    if proof and not proof.checked:
+        caveats.append("No certificate sufficed, so this takes the solver at its word.")
+    if claim.bound is not None and case.bound_open:
+        (stated,) = values(case.problem.objective, claim.bound)
+        caveats.append(f"The stated bound, {stated}, could be neither confirmed nor refuted.")
+    elif not caveats and not case.confirms_bound(case.strongest(checked=True)):
+        caveats.append("The stated bound is confirmed too, though only on a solver's word.")
+    best = case.best_value
+    if claim.status == Status.OPTIMAL and best is not None:
+        gap = case.gap_to(best) or 0.0
+        if gap > OPTIMAL_GAP:
+            caveats.append(f"The status optimal is wrong: the gap is at least {percents(gap)[0]}.")
+    return caveats

@@ -1,0 +1,50 @@
+"""What the verifier answers."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from foa_opt.schema.solution import Solution
+
+
+class Result(StrEnum):
+    """Whether a solution is within eps of the optimum."""
+
+    CERTIFIED = "certified"
+    REFUTED = "refuted"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The verifier's finding, and its grounds. Immutable.
+
+    Attributes
+    ----------
+    result
+        ``certified`` on a proof, ``refuted`` with a better solution or an invalid answer in hand,
+        and otherwise ``undecided``.
+    reason
+        The grounds, in words.
+    eps
+        The gap that the solution was held to.
+    gap
+        The true gap is at most this. Where `better` shows the answer to be outside eps, it is the
+        gap to that solution, and the true gap is at least this. None without a valid answer.
+    value
+        The assignment's value, recomputed. None where there is no valid assignment.
+    bound
+        The bound on the optimum that the verifier established, if any.
+    better
+        The solution that refutes, where one does.
+    """
+
+    result: Result
+    reason: str
+    eps: float
+    gap: float | None = None
+    value: float | None = None
+    bound: float | None = None
+    better: Solution | None = None
+
+    def __str__(self) -> str:
+        return f"{self.result}: {self.reason}"

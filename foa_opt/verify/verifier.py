@@ -1,0 +1,91 @@
+"""The entry point: check the answer, gather evidence from the cheapest source first, and rule."""
+
+import time
+
+from foa_opt.schema.arguments import check_eps, check_time_limit
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.instance import Instance
+from foa_opt.schema.problem import Problem
+from foa_opt.schema.solution import Solution
+from foa_opt.verify import search
+from foa_opt.verify.case import Case
+from foa_opt.verify.claim import Claim, Invalid
+from foa_opt.verify.ruling import rule
+from foa_opt.verify.verdict import Result, Verdict
+
+DEFAULT_EPS = 0.01
+BOUND_SECONDS = 10.0
+"""The most time spent on a stated bound once the answer itself is settled."""
+
+
+def verify(
+    instance: Instance,
+    solution: Solution,
+    eps: float | None = None,
+    *,
+    time_limit: float | None = 60.0,
+    reference: Solution | None = None,
+) -> Verdict:
+    """Decide whether ``abs(value - optimum) <= eps * abs(optimum)``.
+
+    The solution's value, bound and status are claims to be tested, and so is its certificate.
+
+    Parameters
+    ----------
+    instance, solution
+        The cameras and targets, and the answer to judge.
+    eps
+        The gap to allow. By default the solution's own, or else 0.01.
+    time_limit
+        Seconds for the whole call, or None for no limit. What is open by then is ``undecided``.
+    reference
+        Another solution of this instance, such as the oracle's. Its assignment and certificate
+        are checked and used as evidence, which can save the verifier a search of its own.
+
+    Raises
+    ------
+    InputError
+        If an argument is bad, or a solution belongs to another instance. A wrong answer raises
+        nothing: it is ``refuted``.
+    """
+    seconds = check_time_limit(time_limit)
+    deadline = time.monotonic() + seconds
+    problem = _problem(instance, solution, reference)
+    eps = check_eps(next(each for each in (eps, solution.eps, DEFAULT_EPS) if each is not None))
+    try:
+        case = Case(problem, Claim.of(problem, solution, eps))
+    except Invalid as fault:
+        return Verdict(Result.REFUTED, str(fault), eps, value=fault.value)
+    _gather(case, solution, reference, deadline)
+    return rule(case, out_of_time=deadline - time.monotonic() < (1 - search.SOLVE_SHARE) * seconds)
+
+
+def _problem(instance: Instance, solution: Solution, reference: Solution | None) -> Problem:
+    if not isinstance(solution, Solution):
+        raise InputError(
+            f"solution must be a Solution; got {type(solution).__name__} "
+            "(Solution.from_assignment wraps an assignment)"
+        )
+    if not isinstance(reference, Solution | None):
+        raise InputError(f"reference must be a Solution or None; got {type(reference).__name__}")
+    if isinstance(instance, Instance):  # Anything else is for Problem to refuse.
+        for each in filter(None, (solution, reference)):
+            each.check_instance(instance)
+    return Problem(instance, solution.objective)
+
+
+def _gather(case: Case, solution: Solution, reference: Solution | None, deadline: float) -> None:
+    case.offer(solution.assignment)
+    case.offer(reference.assignment if reference else None)
+    search.check_certificate(case, solution.certificate, "the solution's certificate", deadline)
+    if search.is_small(case.problem):
+        search.try_every_pairing(case, deadline)
+        return
+    if reference and (case.answer_open or case.bound_open):
+        search.check_certificate(
+            case, reference.certificate, "the reference's certificate", deadline
+        )
+    search.solve_while(case, lambda: case.answer_open, deadline)
+    if not case.answer_open:
+        soon = min(deadline, time.monotonic() + BOUND_SECONDS)
+        search.solve_while(case, lambda: case.bound_open, soon)
