@@ -1,0 +1,5 @@
+"""Run methods side by side, and measure each against the optimum."""
+
+from foa_opt.compare.study import compare
+
+__all__ = ["compare"]

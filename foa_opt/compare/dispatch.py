@@ -1,0 +1,138 @@
+"""Send tasks to local processes, to the caller's executor or to Dask, and collect the results."""
+
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from foa_opt.compare.plan import Plan, Task
+from foa_opt.compare.processes import Processes, WorkerCrash
+from foa_opt.compare.runs import CRASHED, Result, describe, perform
+from foa_opt.schema.arguments import check_count
+from foa_opt.schema.errors import InputError
+
+BACKLOG = 1000
+"""The most tasks to hand at once to an executor whose size is not known."""
+CONNECT_SECONDS = 10
+
+Results = dict[str, Result]
+"""The finished tasks, by key."""
+
+
+@dataclass(frozen=True)
+class Venue:
+    """Where tasks run."""
+
+    jobs: int = 1
+    executor: Executor | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        check_count("jobs", self.jobs)
+        if not isinstance(self.executor, Executor | None):
+            got = type(self.executor).__name__
+            raise InputError(f"executor must be a concurrent.futures.Executor; got {got}")
+        if self.scheduler is not None and not (isinstance(self.scheduler, str) and self.scheduler):
+            raise InputError(f"scheduler must be a Dask address; got {self.scheduler!r}")
+        if len(given := self._given()) > 1:
+            raise InputError(f"give one of jobs, executor and scheduler; got {' and '.join(given)}")
+
+    def __str__(self) -> str:
+        if self.executor is not None:
+            return f"a {type(self.executor).__name__}"
+        if self.scheduler:
+            return "a Dask cluster"
+        return "one local process" if self.jobs == 1 else f"{self.jobs} local processes"
+
+    @contextmanager
+    def open(self) -> Iterator[tuple[Executor, int]]:
+        """An executor, and how many tasks to give it at once. The caller's own stays open."""
+        if self.executor is not None:
+            yield self.executor, BACKLOG
+        elif self.scheduler:
+            with _dask(self.scheduler) as executor:
+                yield executor, BACKLOG
+        else:
+            with Processes(self.jobs) as executor:
+                yield executor, self.jobs
+
+    def _given(self) -> list[str]:
+        return [name for name, value in vars(self).items() if value != getattr(Venue, name)]
+
+
+def dispatch(
+    plan: Plan, results: Results, venue: Venue, record: Callable[[Task, Result], None]
+) -> None:
+    """Run each task that has no result yet. `record` must add the result to `results`."""
+    if not _ready(plan, results):
+        return
+    try:
+        with venue.open() as (executor, width):
+            _drain(plan, results, executor, width, record)
+    except BrokenExecutor as error:
+        # Such an executor fails every task in it, so only a second try can tell which one crashed.
+        message = f"the executor broke, so the study goes on in one local process ({error})"
+        warnings.warn(message, stacklevel=2)
+        dispatch(plan, results, Venue(), record)
+
+
+def _ready(plan: Plan, results: Results) -> deque[Task]:
+    return deque(
+        task
+        for oracle, runs in plan.tasks.items()
+        for task in (runs if oracle.key in results else [oracle])
+        if task.key not in results
+    )
+
+
+def _drain(
+    plan: Plan,
+    results: Results,
+    executor: Executor,
+    width: int,
+    record: Callable[[Task, Result], None],
+) -> None:
+    ready = _ready(plan, results)
+    running: dict[Future[Result], Task] = {}
+    try:
+        while ready or running:
+            while ready and len(running) < width:
+                task = ready.popleft()
+                reference = results[task.oracle.key].solution if task.oracle else None
+                running[executor.submit(perform, task, reference)] = task
+            # Waiting in steps lets Ctrl-C through everywhere, and notices a cancelled future.
+            wait(running, 0.2, FIRST_COMPLETED)
+            for future in [future for future in running if future.done()]:
+                task = running.pop(future)
+                record(task, _outcome(future))
+                waiting = [run for run in plan.tasks.get(task, []) if run.key not in results]
+                ready.extendleft(reversed(waiting))
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _outcome(future: Future[Result]) -> Result:
+    if future.cancelled():
+        raise InputError("the executor or scheduler went away before the study had finished")
+    error = future.exception()
+    if error is None or isinstance(error, BrokenExecutor | KeyboardInterrupt):
+        return future.result()
+    return Result(CRASHED, reason=str(error) if isinstance(error, WorkerCrash) else describe(error))
+
+
+@contextmanager
+def _dask(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a scheduler needs Dask: pip install "dask[distributed]"') from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        # Were tasks taken to be pure, Dask could answer with another study's timing.
+        yield client.get_executor(pure=False)

@@ -1,0 +1,101 @@
+"""A study as a list of independent tasks, each known by a digest of all that decides its result."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from foa_opt.compare.cases import Case
+from foa_opt.compare.entrants import Entrant
+from foa_opt.methods.settings import Exact
+from foa_opt.schema.arguments import check_time_limit
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.objectives import objective_named
+from foa_opt.schema.solution import OPTIMAL_GAP
+
+ORACLE = Entrant("oracle", Exact.backend, OPTIMAL_GAP, Exact())
+DEFAULT_TIME_LIMIT = 60.0
+
+
+@cache
+def own_version() -> str:
+    """The version of this package."""
+    from importlib.metadata import version
+
+    return version("foa-opt")
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One solve: a row of the table, or an instance's oracle."""
+
+    case: Case
+    objective: str
+    entrant: Entrant
+    seed: int
+    time_limit: float
+    oracle: "Task | None" = None
+    """The task whose answer this one is measured against; None for that task itself."""
+
+    @cached_property
+    def key(self) -> str:
+        """Equal keys mean equal inputs and settings, so that a saved result may be reused."""
+        case, entrant = self.case, self.entrant
+        facts = [own_version(), case.name, case.instance.fingerprint, self.objective]
+        settings = [entrant.label, entrant.backend, entrant.eps, self.seed, self.time_limit]
+        text = json.dumps([facts, settings, self.oracle and self.oracle.key])
+        # The letter keeps spreadsheets from reading a digest such as 12e3 as a number.
+        return f"r{hashlib.sha256(text.encode()).hexdigest():.15}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to run. A time limit of infinity is none."""
+
+    cases: list[Case]
+    objective: str
+    entrants: list[Entrant]
+    time_limit: float
+    oracle_time_limit: float
+
+    @classmethod
+    def checked(
+        cls,
+        cases: list[Case],
+        objective: str,
+        entrants: list[Entrant],
+        time_limit: float | None,
+        oracle_time_limit: float | None,
+    ) -> "Plan":
+        """A plan from a user's objective and limits."""
+        limit = check_time_limit(time_limit)
+        try:
+            oracle_limit = check_time_limit(oracle_time_limit)
+        except InputError as error:
+            raise InputError(f"oracle_{error}") from None
+        return cls(cases, objective_named(objective).name, entrants, limit, oracle_limit)
+
+    @property
+    def seeds(self) -> list[int]:
+        """Every seed in use."""
+        return list(dict.fromkeys(seed for case in self.cases for seed in case.seeds))
+
+    @cached_property
+    def tasks(self) -> dict[Task, list[Task]]:
+        """Each instance's oracle, and the runs that wait for it."""
+        oracles = [
+            Task(case, self.objective, ORACLE, 0, self.oracle_time_limit) for case in self.cases
+        ]
+        return {
+            oracle: [
+                Task(oracle.case, self.objective, entrant, seed, self.time_limit, oracle)
+                for entrant in self.entrants
+                for seed in oracle.case.seeds
+            ]
+            for oracle in oracles
+        }
+
+    @cached_property
+    def runs(self) -> list[Task]:
+        """The tasks that are rows, in the table's order."""
+        return [run for runs in self.tasks.values() for run in runs]

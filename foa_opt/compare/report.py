@@ -1,0 +1,130 @@
+"""Save a study's figures, and one HTML page that needs no other file."""
+
+import base64
+import math
+import os
+import platform
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from html import escape
+from importlib.metadata import PackageNotFoundError, version
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+from typing import cast
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from foa_opt.compare.dispatch import Results, Venue
+from foa_opt.compare.figures import Picture, pictures
+from foa_opt.compare.folder import REPORT
+from foa_opt.compare.plan import Plan
+from foa_opt.compare.table import BLANK, figure, frame, remarks, summary
+from foa_opt.schema.objectives import objective_named
+from foa_opt.schema.saving import atomic
+
+PACKAGES = ("foa-opt", "numpy", "scipy", "numba", "highspy", "ortools", "pyomo", "distributed")
+FORMATS = {
+    "eps": "g",
+    "seed": "d",
+    "value": ".9g",
+    "bound": ".9g",
+    "ratio": ".6f",
+    "proven_gap": ".2e",
+    "runtime": ".4f",
+}
+"""How the numbers of the list of runs are shown."""
+
+
+def write_report(folder: Path, plan: Plan, results: Results, venue: Venue, command: str) -> None:
+    """Write the figures and the report of a finished study."""
+    table = frame(plan, results)
+    page = Template((files(__package__) / "report.html").read_text(encoding="utf-8")).substitute(
+        objective=escape(plan.objective),
+        scope=_scope(plan),
+        summary=_table(summary(table)),
+        remarks="".join(f"<li>{escape(remark)}</li>" for remark in remarks(table)),
+        figures="".join(_save(folder, each) for each in pictures(plan, results, table)),
+        sizes=_table(summary(table.sort_values("n", kind="stable"), "n")),
+        instances=_table(pd.DataFrame(_instances(plan, results))),
+        runs=_table(_runs(table)),
+        command=escape(command),
+        facts=_definitions(_facts(plan, venue)),
+    )
+    with atomic(folder / REPORT) as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
+
+
+def _scope(plan: Plan) -> str:
+    counts = {"run": len(plan.runs), "instance": len(plan.cases)}
+    scope = " on ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items())
+    return scope + ", with values in radians" * objective_named(plan.objective).in_radians
+
+
+def _save(folder: Path, picture: Picture) -> str:
+    """Save a figure as PNG and PDF, and give the HTML that embeds it."""
+    for suffix in ("pdf", "png"):
+        with atomic(path := folder / f"{picture.name}.{suffix}") as scratch:
+            cast(Figure, picture.ax.figure).savefig(scratch, dpi=160)
+    data, caption = base64.b64encode(path.read_bytes()).decode(), escape(picture.caption)
+    return (
+        f'<figure><img src="data:image/png;base64,{data}" alt="{picture.name}">'
+        f"<figcaption>{caption}</figcaption></figure>"
+    )
+
+
+def _instances(plan: Plan, results: Results) -> Iterator[dict[str, object]]:
+    for oracle in plan.tasks:
+        result, instance = results[oracle.key], oracle.case.instance
+        yield {
+            "instance": oracle.case.name,
+            "n": instance.n,
+            "cameras": instance.m,
+            "fingerprint": instance.fingerprint[:12],
+            "value": figure(result.value, FORMATS["value"]),
+            "bound": figure(result.bound, FORMATS["bound"]),
+            "runtime": figure(result.runtime, FORMATS["runtime"]),
+            "status": result.status,
+            "reason": result.reason or BLANK,
+        }
+
+
+def _runs(table: pd.DataFrame) -> pd.DataFrame:
+    numbers = {name: [figure(x, form) for x in table[name]] for name, form in FORMATS.items()}
+    columns = ["instance", "method", "backend", *FORMATS, "status", "verdict", "reason"]
+    return table.assign(**numbers)[columns].fillna(BLANK)
+
+
+def _facts(plan: Plan, venue: Venue) -> dict[str, str]:
+    def seconds(limit: float) -> str:
+        return "none" if math.isinf(limit) else f"{limit:g} s"
+
+    versions = [f"Python {platform.python_version()}"]
+    for package in PACKAGES:
+        with suppress(PackageNotFoundError):
+            versions.append(f"{package} {version(package)}")
+    return {
+        "Seeds": ", ".join(map(str, plan.seeds)),
+        "Time limit of a run": seconds(plan.time_limit),
+        "Time limit of the oracle": seconds(plan.oracle_time_limit),
+        "Last run on": str(venue),
+        "Started from": f"{platform.system()} {platform.machine()}, {os.cpu_count()} processors",
+        "Versions": ", ".join(versions),
+        "Written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+    }
+
+
+def _definitions(facts: dict[str, str]) -> str:
+    return "".join(f"<dt>{name}</dt><dd>{escape(text)}</dd>" for name, text in facts.items())
+
+
+def _table(table: pd.DataFrame) -> str:
+    def line(tag: str, cells: Iterable[object]) -> str:
+        pairs = zip(table.columns, cells, strict=True)
+        html = (f'<{tag} class="{name}">{escape(str(cell))}</{tag}>' for name, cell in pairs)
+        return f"<tr>{''.join(html)}</tr>\n"
+
+    body = "".join(line("td", cells) for cells in table.itertuples(index=False))
+    return f'<div class="scroll"><table>{line("th", table.columns)}{body}</table></div>'

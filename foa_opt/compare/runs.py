@@ -1,0 +1,140 @@
+"""Carry out one task, in whichever process it was sent to."""
+
+import sys
+import threading
+import time
+from dataclasses import astuple, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from foa_opt.compare.plan import Task
+from foa_opt.methods.table import require
+from foa_opt.run import Progress
+from foa_opt.run.supervisor import WORKER
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.problem import Problem
+from foa_opt.schema.solution import OPTIMAL_GAP, Solution, Status
+from foa_opt.solve import solve
+from foa_opt.verify import verify
+
+NOT_APPLICABLE, FAILED, CRASHED = "not-applicable", "failed", "crashed"
+"""The statuses of runs that gave no solution."""
+
+MOST_EVENTS = 200
+MOST_ATTEMPTS = 5
+IMPORT_SECONDS = 1.0
+"""What a run that imported modules is taken to have spent on that."""
+NEGLIGIBLE = 0.05
+"""The share of a run's time that loading code may take without the run being timed again."""
+WIND_DOWN_SECONDS = 30.0
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a task found."""
+
+    status: str
+    value: float | None = None
+    bound: float | None = None
+    runtime: float | None = None
+    verdict: str | None = None
+    reason: str | None = None
+    events: tuple[tuple[Any, ...], ...] = ()
+    """The fields of each `Progress`."""
+    solution: Solution | None = None
+    """Only the oracle's is kept: the other runs are checked against it."""
+
+
+def perform(task: Task, reference: Solution | None) -> Result:
+    """Solve and verify. An error becomes the result's status and reason."""
+    try:
+        require(task.entrant.method, Problem(task.case.instance, task.objective))
+    except InputError as error:
+        return Result(NOT_APPLICABLE, reason=str(error))
+    try:
+        solution, events = _solve_warmed_up(task)
+        result = Result(
+            solution.status.value,
+            solution.value,
+            solution.bound,
+            solution.runtime,
+            reason=_stop_reason(task, solution),
+            events=_thinned(events),
+        )
+        if task.oracle is None:
+            return replace(result, solution=solution)
+        return _with_verdict(result, task, solution, reference)
+    except Exception as error:
+        return Result(FAILED, reason=describe(error))
+
+
+def describe(error: BaseException) -> str:
+    """An error on one line."""
+    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+    return " ".join(f"{kind}{error}".split()).rstrip(":")
+
+
+def _solve_warmed_up(task: Task) -> tuple[Solution, list[Progress]]:
+    """Solve, and solve again if first-call imports or compilation took a part of the time.
+
+    A rehearsal on a small instance would not do: it need not reach the same code.
+    """
+    from numba.core.event import install_timer
+
+    for _ in range(MOST_ATTEMPTS):
+        compiling: list[float] = []
+        modules = len(sys.modules)
+        with install_timer("numba:compiler_lock", compiling.append):
+            solution, events = _solve_once(task)
+        loading = sum(compiling) + IMPORT_SECONDS * (len(sys.modules) > modules)
+        if loading <= NEGLIGIBLE * solution.runtime:
+            break
+    return solution, events
+
+
+def _solve_once(task: Task) -> tuple[Solution, list[Progress]]:
+    events: list[Progress] = []
+    earlier = set(threading.enumerate())
+    solution = solve(
+        task.case.instance,
+        task.objective,
+        task.entrant.method,
+        eps=task.entrant.eps,
+        time_limit=task.time_limit,
+        seed=task.seed,
+        on_progress=events.append,
+    )
+    if solution.stats["stop"] == "time-limit":
+        # A solver that is still winding down would slow the next run.
+        deadline = time.monotonic() + WIND_DOWN_SECONDS
+        for thread in set(threading.enumerate()) - earlier:
+            if thread.name == WORKER and thread.is_alive():
+                thread.join(max(0.0, deadline - time.monotonic()))
+    return solution, [*events, Progress(solution.value, solution.bound, None, solution.runtime)]
+
+
+def _stop_reason(task: Task, solution: Solution) -> str | None:
+    if solution.stats["stop"] == "time-limit":
+        return f"stopped at the time limit of {task.time_limit:g} s"
+    return None
+
+
+def _with_verdict(
+    result: Result, task: Task, solution: Solution, reference: Solution | None
+) -> Result:
+    eps = task.entrant.eps
+    if eps is None and solution.gap is not None:
+        # A method that takes no eps is held to the gap that it claims, as far as an eps can go.
+        eps = min(solution.gap + OPTIMAL_GAP, 1 - 1e-9)
+    if solution.status is not Status.INFEASIBLE and (eps is None or solution.value is None):
+        return result
+    instance = task.case.instance
+    verdict = verify(instance, solution, eps, time_limit=task.time_limit, reference=reference)
+    doubt = None if verdict.result == "certified" else verdict.reason
+    return replace(result, verdict=str(verdict.result), reason=result.reason or doubt)
+
+
+def _thinned(events: list[Progress]) -> tuple[tuple[Any, ...], ...]:
+    kept = np.linspace(0, len(events) - 1, min(len(events), MOST_EVENTS)).round().astype(int)
+    return tuple(astuple(events[index]) for index in kept)

@@ -1,0 +1,110 @@
+"""The comparison, from arguments to table."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING
+
+from foa_opt.compare.cases import Sources, gather_cases, listed
+from foa_opt.compare.entrants import DEFAULT_METHODS, gather_entrants
+from foa_opt.compare.plan import DEFAULT_TIME_LIMIT, Plan
+from foa_opt.methods.settings import Method
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
+from foa_opt.schema.saving import PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def compare(
+    instances: Sources = (),
+    objective: str = DEFAULT_OBJECTIVE,
+    methods: Method | Iterable[Method] = DEFAULT_METHODS,
+    eps: float | Iterable[float] | None = None,
+    *,
+    families: str | Iterable[str] = (),
+    sizes: int | Iterable[int] = (),
+    seeds: int | Iterable[int] = 1,
+    backends: str | Iterable[str] = (),
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    oracle_time_limit: float | None = DEFAULT_TIME_LIMIT,
+    output: PathLike | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[int, int], object] | None = None,
+) -> "pd.DataFrame":
+    """Run methods on instances, and measure each run against the optimum.
+
+    Parameters
+    ----------
+    instances
+        Instances or paths, or a mapping from names to either.
+    objective
+        The name of what to optimise.
+    methods
+        Names or method objects. ``exact-cold``, ``exact-warm`` and ``qptas-exhaustive`` are names
+        for ``Exact(warm_start=None, reduce=False)``, ``Exact(reduce=False)`` and
+        ``Qptas("exhaustive")``.
+    eps
+        The gaps to ask for; by default each method's own. A method that takes none runs once.
+    families, sizes
+        Also generate an instance for each family, number of targets and seed.
+    seeds
+        The seeds, or how many to take from 0 upward.
+    backends
+        Run each exact method on each of these, unless it names a back end other than HiGHS.
+    time_limit, oracle_time_limit
+        Seconds for each run, and for each instance's exact solve. None is no limit.
+    output
+        A folder for results.csv, the figures and report.html. Rows are saved as they finish, and
+        the same call resumes where it stopped.
+    jobs, executor, scheduler
+        Where to run: in this many local processes, in any ``concurrent.futures`` executor, or on
+        the Dask cluster at this address. Give at most one.
+    on_progress
+        Called with the number of finished rows and the total, at the start and after each row.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each run; docs/comparison.md lists the columns. A run that does not apply,
+        fails or crashes is a row with its reason.
+
+    Raises
+    ------
+    InputError
+        If an argument is bad. Nothing has run by then.
+    KeyboardInterrupt
+        On Ctrl-C. Its ``table`` attribute holds the finished rows.
+    """
+    from foa_opt.compare.conduct import conduct
+    from foa_opt.compare.dispatch import Venue
+
+    if on_progress is not None and not callable(on_progress):
+        raise InputError(f"on_progress must be a function; got {on_progress!r}")
+    venue = Venue(jobs, executor, scheduler)
+    # An iterator can be read only once, and the report quotes these.
+    methods, eps, backends = listed(methods), listed(eps), listed(backends)
+    families, sizes = listed(families), listed(sizes)
+    entrants = gather_entrants(methods, eps, backends)
+    cases = gather_cases(instances, families, sizes, seeds)
+    plan = Plan.checked(cases, objective, entrants, time_limit, oracle_time_limit)
+    call = _call(
+        instances=[case.name for case in cases if case.family is None],
+        objective=objective,
+        methods=methods,
+        eps=[float(each) for each in eps],
+        families=families,
+        sizes=[int(n) for n in sizes],
+        seeds=plan.seeds,
+        backends=backends,
+        time_limit=time_limit,
+        oracle_time_limit=oracle_time_limit,
+    )
+    return conduct(plan, venue, output, call, on_progress)
+
+
+def _call(**arguments: object) -> str:
+    lines = [f"    {name}={value!r}," for name, value in arguments.items() if value != []]
+    return "\n".join(["foa_opt.compare(", *lines, ")"])
