@@ -93,7 +93,7 @@ class _Layers:
     def best_assignment(self) -> Ints:
         """Walk back from the best full set, taking off one target's pair at a time."""
         assignment = np.empty((self.problem.n, 2), np.int64)
-        cameras = self._sets(self.least[-1].argmin(keepdims=True), 2 * self.problem.n)
+        cameras = self._sets(self.least[-1].argmin(0, keepdims=True), 2 * self.problem.n)
         for target in reversed(range(self.problem.n)):
             choices = self._choices(cameras, self._table(target))
             p, q, _ = min(choices, key=lambda choice: choice[2][0])

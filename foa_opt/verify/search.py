@@ -51,7 +51,7 @@ def try_every_pairing(case: Case, deadline: float) -> None:
 def solve_while(case: Case, is_open: Callable[[], bool], deadline: float) -> None:
     """Solve to ever smaller gaps, until a question is closed or no more can be learnt."""
     eps = 2 * LOOSEST
-    while is_open() and eps > TIGHTEST and not auto.obstacle(case.problem, None):
+    while is_open() and eps > TIGHTEST:
         eps = max(TIGHTEST, min(eps / 2, 0.99 * case.needed_gap()))
         if not _solve(case, eps, deadline):
             return

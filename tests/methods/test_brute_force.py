@@ -1,0 +1,53 @@
+import math
+
+import pytest
+
+import foa_opt as foa
+from tests.truth import optimum, planted_optimum
+from tests.verify.cases import LAYOUTS, layout, objectives_of
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*over 90 degrees")
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+@pytest.mark.parametrize("n", [1, 2, 4])
+def test_it_proves_the_optimum_or_infeasibility(name, n):
+    instance = layout(name, n)
+    for objective in objectives_of(name):
+        solution, best = foa.solve(instance, objective, "brute-force"), optimum(instance, objective)
+        if best == math.inf:
+            assert (solution.status, solution.assignment) == ("infeasible", None)
+        else:
+            assert solution.status == "optimal"
+            assert solution.bound == solution.value == pytest.approx(best, rel=1e-9, abs=1e-12)
+
+
+def test_it_pairs_two_left_cameras_where_that_is_best():
+    instance = foa.Instance([0, 2, 100, 102], [[1, 1], [101, 1]])
+    solution = foa.solve(instance, "min-sum-deviation", "brute-force")
+    assert (solution.assignment.tolist(), solution.value) == ([[0, 1], [2, 3]], 0)
+
+
+def test_it_takes_many_spare_cameras():
+    larger = foa.generate("scattered", 14)
+    instance = foa.Instance(larger.cameras, larger.targets[:2])
+    solution = foa.solve(instance, "min-sum-deviation", "brute-force")
+    assert solution.value == pytest.approx(optimum(instance, "min-sum-deviation"), rel=1e-9)
+
+
+def test_it_finds_a_planted_optimum_that_takes_many_blocks():
+    instance = foa.generate("planted", 9)
+    solution = foa.solve(instance, method="brute-force")
+    assert solution.value == pytest.approx(planted_optimum(instance), rel=1e-12)
+
+
+def test_when_time_is_out_it_hands_in_an_answer_and_no_bound():
+    solution = foa.solve(foa.generate("uniform", 13), method="brute-force", time_limit=0.05)
+    assert (solution.status, solution.bound) == ("feasible", None)
+
+
+@pytest.mark.parametrize(("n", "m"), [(14, 28), (30, 60), (20_000, 40_000), (1, 10**4), (4, 500)])
+def test_it_refuses_large_sizes_with_the_memory_that_they_need(n, m):
+    instance = foa.Instance(range(m), [[0, 1]] * n)
+    with pytest.raises(foa.InputError, match=r"brute-force would need .*\d GB of memory.*auto"):
+        foa.solve(instance, method="brute-force")
