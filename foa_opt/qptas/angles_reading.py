@@ -63,7 +63,7 @@ def _sensitive_on_the_left(scheme: Algorithm1, live: Survivors) -> Bools:
     """Fixing sigma: the targets that would lose too much if l(t) moved within its bucket."""
     loss = scheme.left_angles(live.left, scheme.left.inner[live.left], live.targets)
     whole = scheme.angles(live.left, live.right, live.targets)
-    return scheme.left_conforms[live.left] & (loss > scheme.e * whole)
+    return np.asarray(scheme.left_conforms[live.left] & (loss > scheme.e * whole))
 
 
 def _sensitive_on_the_right(scheme: Algorithm1, live: Survivors, partial: Partial) -> Bools:
@@ -71,7 +71,7 @@ def _sensitive_on_the_right(scheme: Algorithm1, live: Survivors, partial: Partia
     left, right = scheme.left.inner[partial.left[live.left]], partial.right[live.right]
     loss = scheme.right_angles(scheme.right.inner[right], right, live.targets)
     whole = scheme.angles(left, right, live.targets)
-    return scheme.right_conforms[right] & (loss > scheme.e * whole)
+    return np.asarray(scheme.right_conforms[right] & (loss > scheme.e * whole))
 
 
 def _sensitive_to_the_left_side(scheme: Algorithm1, live: Survivors, partial: Partial) -> Bools:

@@ -1,7 +1,7 @@
 """Algorithm 1's four loops."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -26,12 +26,13 @@ def candidates(scheme: Algorithm1, search: Search) -> Iterator[Ints]:
 def _each_guess(scheme: Algorithm1, search: Search) -> Iterator[tuple[Guess, Ints]]:
     everything = np.arange(scheme.n)
     floors = search.floors(lambda: -scheme.angles(*np.ix_(everything, everything, everything)))
+    pruning = Pruning(floors, lambda: search.run.loss) if floors else None
     most_sigma, most_pi = most_sensitive(scheme)
     for sigma in _each_map(most_sigma):  # Line 2.
         after_sigma = scheme.pair_outermost_left(Partial.empty(scheme.n), sigma)
         for pi in _each_map(np.minimum(most_pi, scheme.right.tally(after_sigma.right))):  # Line 5.
             after_pi = scheme.pair_outermost_right(after_sigma, pi)
-            for mu in _each_mu(scheme, after_pi, search, floors):  # Line 7.
+            for mu in _each_mu(scheme, after_pi, search, pruning):  # Line 7.
                 after_mu = scheme.pair_between_buckets(after_pi, mu)
                 for lambda_ in range(len(after_mu.left) + 1):  # Line 9.
                     search.step()
@@ -68,20 +69,18 @@ def _each_map(most: Ints) -> Iterator[Ints]:
 
 
 def _each_mu(
-    scheme: Algorithm1, partial: Partial, search: Search, floors: Callable[[Bools], float] | None
+    scheme: Algorithm1, partial: Partial, search: Search, pruning: Pruning | None
 ) -> Iterator[Ints]:
     """The maps that pair every right camera that has a bucket, as the proof's mu does."""
     left, right = scheme.left.among(partial.left), scheme.right.among(partial.right)
     tables = Tables(left, right.sizes, np.ones((len(left.of), right.count + 1), dtype=bool))
     members = right.of == np.arange(right.count + 1)[:, None]
 
-    def floor(chosen: Columns) -> float:
-        assert floors
-        partners = np.zeros((scheme.n, scheme.n), dtype=bool)
-        partners[tuple(partial.pairs.T)] = True
-        partners[np.ix_(partial.left, partial.right)] = tables.partners(chosen, right, members)
-        return floors(partners)
+    def partners(chosen: Columns) -> Bools:
+        possible = np.zeros((scheme.n, scheme.n), dtype=bool)
+        possible[tuple(partial.pairs.T)] = True
+        possible[np.ix_(partial.left, partial.right)] = tables.partners(chosen, right, members)
+        return possible
 
-    pruning = Pruning(floor, lambda: search.run.loss) if floors else None
-    for columns in each_table(tables, search, pruning):
-        yield np.column_stack([left.of, columns])[columns < right.count]
+    for chosen in each_table(tables, search, pruning, partners):
+        yield tables.mu(chosen, right)

@@ -35,11 +35,16 @@ class Tables:
         enough = room[::-1].cumsum()[::-1] > self.rows.outer[camera] - camera
         return list(np.flatnonzero((room > 0) & enough).tolist())
 
+    def mu(self, chosen: Columns, right: Buckets) -> Ints:
+        """The rows (B, B') of a whole table whose first columns are the buckets of `right`."""
+        columns = np.array(chosen, dtype=np.int64)
+        return np.column_stack([self.rows.of, columns])[columns < right.count]
+
     def partners(self, chosen: Columns, right: Buckets, members: Bools) -> Bools:
         """The right cameras that each camera can still end up with.
 
-        The first columns are the buckets of `right`, which give out their cameras from M outward.
-        `members` marks the right cameras that each column can lead to.
+        `members` marks the right cameras that each column can lead to. The buckets of `right` give
+        out their cameras from M outward.
         """
         done, columns = len(chosen), np.array(chosen, dtype=np.int64)
         possible = self.open_to & (self._room_left(chosen) > 0)
@@ -58,13 +63,17 @@ class Tables:
 
 @dataclass(frozen=True)
 class Pruning:
-    """A bound on the loss below a partly chosen table, and the loss to beat."""
+    """What it takes to cut a branch."""
 
-    floor: Callable[[Columns], float]
+    floor: Callable[[Bools], float]
+    """A bound on the loss, given the right cameras that each left camera can end up with."""
     best: Callable[[], float]
+    """The loss to beat."""
 
 
-def each_table(tables: Tables, search: Search, pruning: Pruning | None = None) -> Iterator[Ints]:
+def each_table(
+    tables: Tables, search: Search, pruning: Pruning | None, partners: Callable[[Columns], Bools]
+) -> Iterator[Columns]:
     """Each table's columns, depth first. With pruning, the lowest bound is followed first."""
     # Branches share their parent's columns, or a deep stack would hold n^3 numbers.
     stack: list[tuple[float, Columns, Columns]] = [(-np.inf, (), ())]
@@ -75,18 +84,10 @@ def each_table(tables: Tables, search: Search, pruning: Pruning | None = None) -
             continue
         chosen = parent + last
         if len(chosen) == len(tables.open_to):
-            yield np.array(chosen, dtype=np.int64)
+            yield chosen
             continue
         branches = [
-            (pruning.floor((*chosen, column)) if pruning else floor, chosen, (column,))
+            (pruning.floor(partners((*chosen, column))) if pruning else floor, chosen, (column,))
             for column in tables.options(chosen)
         ]
         stack += sorted(branches, key=lambda branch: branch[0])[::-1]
-
-
-def each_selection(count: int, room: Ints, search: Search) -> Iterator[Ints]:
-    """Each way to draw `count` cameras from buckets with this much room, as a count for each."""
-    one_bucket = Buckets(np.zeros(count, dtype=np.int64), 1)
-    tables = Tables(one_bucket, room, np.ones((count, len(room)), dtype=bool))
-    for columns in each_table(tables, search):
-        yield np.bincount(columns, minlength=len(room))

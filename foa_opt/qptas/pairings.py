@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from foa_opt.schema.arrays import Bools, Ints
+from foa_opt.schema.arrays import Bools, Floats, Ints
 from foa_opt.schema.problem import Problem
 
 NO_PAIRS: Ints = np.zeros((0, 2), dtype=np.int64)
@@ -31,7 +31,7 @@ class Partial:
         )
 
 
-def ranks(values: np.ndarray) -> Ints:
+def ranks(values: Floats | Ints) -> Ints:
     """Each value's place in ascending order."""
     places = np.empty(len(values), dtype=np.int64)
     places[np.argsort(values, kind="stable")] = np.arange(len(values))

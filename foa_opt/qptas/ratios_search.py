@@ -1,16 +1,17 @@
 """Algorithm 2's loops and its recursion."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from foa_opt.qptas.guesses import Columns, Pruning, Tables, each_selection, each_table
+from foa_opt.qptas.guesses import Pruning
 from foa_opt.qptas.pairings import NO_PAIRS
-from foa_opt.qptas.ratios import ROUNDING, Algorithm2, Call, Guess, Scale
+from foa_opt.qptas.ratios import ROUNDING, Algorithm2, Call, Scale
+from foa_opt.qptas.ratios_maps import Maps
 from foa_opt.qptas.search import Memory, Search, key
-from foa_opt.schema.arrays import Bools, Floats, Ints
+from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.objectives import quotient
 
 FEWEST_TARGETS_TO_PRUNE = 4
@@ -60,10 +61,12 @@ class Recursion:
         floors = None
         if len(call) >= FEWEST_TARGETS_TO_PRUNE:
             floors = search.floors(lambda: quotient(scheme.targets(call), baselines[:, :, None]))
-        if floors and search.cuts(floors(baselines > 0), best.cost):
-            return
+        floor = floors(baselines > 0) if floors else -math.inf
+        pruning = Pruning(floors, lambda: best.cost) if floors else None
         for scale in self._each_scale(call, baselines):  # Line 4.
-            for guess in _each_guess(scale, baselines, search, floors, best):  # Line 11.
+            if search.cuts(floor, best.cost):
+                return
+            for guess in Maps(scale, baselines).each_guess(search, pruning):  # Line 11.
                 medium, short, long = scheme.divide(call, guess)
                 scheme.count(guess, short, long, search)
                 # Line 17.
@@ -93,45 +96,3 @@ class Recursion:
             if (signature := key(scale.left.of, scale.right.of, counts, below, up_to)) not in seen:
                 seen[signature] = True
                 yield scale
-
-
-def _each_guess(
-    scale: Scale,
-    baselines: Floats,
-    search: Search,
-    floors: Callable[[Bools], float] | None,
-    best: Best,
-) -> Iterator[Guess]:
-    """Line 11: the maps that pass line 16, and that some pairing could call for.
-
-    Each left camera goes to a right bucket, to the long call or to the short call. That is also the
-    order in which lines 13 and 14 hand out a bucket's cameras, from M outward.
-    """
-    left, right, half = scale.left, scale.right, len(baselines) // 2
-    least = baselines[np.ix_(left.inner, right.inner)]
-    most = baselines[np.ix_(left.outer, right.outer)]
-    medium = (most >= scale.shortest) & (least <= scale.longest)
-    short, long = least < scale.shortest, most > scale.longest
-    bucket_starts = np.unique(right.inner)[: right.count]
-    tables = Tables(
-        left,
-        np.append(right.sizes[:-1], [min(half, kind.any(axis=0).sum()) for kind in (long, short)]),
-        np.column_stack([medium[:, bucket_starts], long.any(axis=1), short.any(axis=1)]),
-    )
-    in_bucket = right.of == np.arange(right.count)[:, None]
-    members = np.vstack([in_bucket, long.any(axis=0), short.any(axis=0)])
-    may_be_long, may_be_short = (right.tally(each) > 0 for each in members[-2:])
-
-    def floor(chosen: Columns) -> float:
-        assert floors
-        return floors(tables.partners(chosen, right, members))
-
-    pruning = Pruning(floor, lambda: best.cost) if floors else None
-    for columns in each_table(tables, search, pruning):
-        mu = np.column_stack([left.of, columns])[columns < right.count]
-        left_sigma = left.tally(columns == right.count + 1)
-        unpaired = right.sizes - np.bincount(mu[:, 1], minlength=right.count + 1)
-        forced = unpaired * ~may_be_long
-        if (free := left_sigma.sum() - forced.sum()) >= 0 and not forced[~may_be_short].any():
-            for drawn in each_selection(free, (unpaired - forced) * may_be_short, search):
-                yield Guess(scale, mu, left_sigma, forced + drawn)

@@ -4,11 +4,9 @@ import math
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
-import numpy as np
-
 from foa_opt.qptas.buckets import Buckets
 from foa_opt.run import Run
-from foa_opt.schema.arrays import Bools, Floats
+from foa_opt.schema.arrays import Bools, Floats, Ints
 from foa_opt.schema.problem import Problem
 
 T = TypeVar("T")
@@ -87,6 +85,6 @@ class Search:
         self.run.stats[name] = self.run.stats.get(name, 0) + amount
 
 
-def key(*arrays: np.ndarray) -> Hashable:
+def key(*arrays: Ints) -> Hashable:
     """The arrays' contents, as a key for a `Memory`."""
     return tuple(array.tobytes() for array in arrays)

@@ -1,0 +1,42 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import foa_opt as foa
+from foa_opt.qptas.buckets import Buckets
+from foa_opt.qptas.guesses import Tables, each_table
+from foa_opt.qptas.pruning import Floors
+from foa_opt.qptas.search import Search
+from foa_opt.run import Run
+from foa_opt.schema.problem import Problem
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_each_table_comes_up_exactly_once(seed):
+    rng = np.random.default_rng(seed)
+    rows = Buckets(np.sort(rng.integers(3, size=6)), 3)
+    room, open_to = rng.integers(1, 5, size=4), (rng.random((3, 4)) < 0.8)[rows.of]
+    expected = {
+        tuple(sorted(zip(rows.of, columns, strict=True)))
+        for columns in itertools.product(*map(np.flatnonzero, open_to))
+        if (np.bincount(columns, minlength=4) <= room).all()
+    }
+    search = Search(Run(Problem(foa.generate("uniform", 1), "min-sum-ratios")))
+    found = each_table(Tables(rows, room, open_to), search, None, None)
+    assert sorted(tuple(zip(rows.of, each, strict=True)) for each in found) == sorted(expected)
+
+
+@pytest.mark.parametrize("seconds", [10, 1e-9])
+@pytest.mark.parametrize("family", ["uniform", "multiscale", "masts"])
+@pytest.mark.parametrize("objective", ["min-sum-ratios", "max-sum-angles"])
+def test_a_floor_never_passes_the_best_completion(objective, family, seconds):
+    problem, rng = Problem(foa.generate(family, 4), objective), np.random.default_rng(0)
+    losses = problem.losses(*np.ix_(*problem.halves, np.arange(4)))
+    floors, orders = Floors(losses, seconds), list(itertools.permutations(range(4)))
+    best = {p: min(losses[range(4), p, targets].sum() for targets in orders) for p in orders}
+    for partners in rng.random((50, 4, 4)) < 0.7:
+        possible = [loss for p, loss in best.items() if partners[range(4), p].all()]
+        assert floors(partners) <= min(possible, default=np.inf)
+    winner = min(best, key=best.get)
+    assert floors(np.eye(4, dtype=bool)[list(winner)]) == pytest.approx(best[winner])

@@ -1,0 +1,93 @@
+import numpy as np
+import pytest
+
+from foa_opt.qptas.ratios import Algorithm2
+from foa_opt.qptas.ratios_maps import Maps
+from foa_opt.qptas.ratios_reading import follow, read_guess
+from foa_opt.qptas.ratios_search import Recursion
+from foa_opt.qptas.search import Search, key
+from foa_opt.run import Run
+from foa_opt.schema.problem import Problem
+from tests.qptas.layouts import references, scales
+
+
+def scheme_for(instance, e):
+    problem = Problem(instance, "min-sum-ratios")
+    return Algorithm2(problem, e), Run(problem)
+
+
+def proofs_calls(scheme, call, reference):
+    """Each call that the proof follows, with its reference and its guess."""
+    if call:
+        guess, *parts = read_guess(scheme, call, reference)
+        yield call, reference, guess
+        for inner, part in zip(scheme.divide(call, guess)[1:], parts, strict=True):
+            yield from proofs_calls(scheme, inner, part)
+
+
+def lengths(scheme, call, reference):
+    return scheme.a[call.left[reference[:, 0]]] + scheme.b[call.right[reference[:, 1]]]
+
+
+@pytest.mark.parametrize("levels", [1, 3, 7])
+@pytest.mark.parametrize("e", [0.099, 0.018])
+def test_each_baseline_of_any_reference_keeps_1_minus_3e_and_so_1_minus_5e(e, levels):
+    n, worst = 300, 1.0
+    for seed in range(6):
+        scheme, run = scheme_for(scales(n, e, seed, levels), e)
+        for reference in references(n, seed):
+            pairs = follow(scheme, scheme.first_call(), reference, Search(run))
+            assert (np.sort(pairs, axis=0) == np.arange(n)[:, None]).all()
+            # By Lemma 1, the k-th shortest baseline belongs to the k-th target in both.
+            kept = np.sort(scheme.baselines(pairs)) / np.sort(scheme.baselines(reference))
+            worst = min(worst, kept.min())
+        assert run.stats["largest_bucket"] > 10
+    assert 1 - 3 * e <= worst < 1
+    if levels == 7:
+        assert run.stats["guesses_with_short_call"]
+        assert run.stats["guesses_with_long_call"]
+
+
+@pytest.mark.parametrize("n", [3, 8, 200])
+@pytest.mark.parametrize("e", [0.099, 0.018])
+def test_each_call_keeps_what_the_proof_needs_of_it(e, n):
+    for seed in range(15):
+        scheme, _ = scheme_for(scales(n, e, seed), e)
+        for whole in references(n, seed):
+            for call, reference, guess in proofs_calls(scheme, scheme.first_call(), whole):
+                before = lengths(scheme, call, reference)
+                assert len(scheme.admits(call, before)) == len(call)
+                medium, short, long = scheme.divide(call, guess)
+                assert max(len(short), len(long)) <= len(call) / 2
+                _, short_part, long_part = read_guess(scheme, call, reference)
+                low, high = guess.scale.shortest, guess.scale.longest
+                assert (lengths(scheme, short, short_part) >= before[before < low]).all()
+                shrunk = before[before > high] - lengths(scheme, long, long_part)
+                assert (shrunk <= e * (high + low)).all()
+                middle = np.sort(before[(low <= before) & (before <= high)])
+                assert (np.sort(scheme.baselines(medium)) >= (1 - 1.5 * e) * middle).all()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_maps_include_the_proofs_guess_in_every_call(seed):
+    scheme, run = scheme_for(scales(5, 0.099, seed, levels=3), 0.099)
+    for whole in references(5, seed):
+        for call, _, guess in proofs_calls(scheme, scheme.first_call(), whole):
+            maps = Maps(guess.scale, np.add.outer(scheme.a[call.left], scheme.b[call.right]))
+            found = [
+                key(each.mu, each.left_sigma, each.right_sigma)
+                for each in maps.each_guess(Search(run), None)
+            ]
+            assert found.count(key(guess.mu, guess.left_sigma, guess.right_sigma)) == 1
+
+
+def test_a_call_is_answered_once_and_one_without_a_median_costs_infinity():
+    scheme, run = scheme_for(scales(4, 0.05, seed=0), 0.05)
+    recursion, call = Recursion(scheme, Search(run)), scheme.first_call()
+    answer, tried = recursion.min_ratio_pair(call), run.stats["guesses_tried"]
+    assert recursion.min_ratio_pair(scheme.first_call()) is answer
+    assert run.stats["guesses_tried"] == tried
+    hopeless = type(call)(call.left, call.right, 0, 2 * call.high, 3 * call.high)
+    assert (
+        scheme.cost(call, answer) < scheme.cost(call, recursion.min_ratio_pair(hopeless)) == np.inf
+    )
