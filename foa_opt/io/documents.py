@@ -1,0 +1,79 @@
+"""JSON files: their syntax, their version, and the types of their fields."""
+
+import json
+from collections import Counter
+from itertools import chain
+from typing import Any
+
+from foa_opt.io.source import shown
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.saving import VERSION
+
+Document = dict[str, Any]
+
+# Types are compared exactly, because Python counts true and false as integers.
+NUMBER = (int, float)
+NULL = (type(None),)
+
+
+def parse(text: str) -> Document:
+    """The JSON object in a text, once its version is known to be one that we read."""
+    try:
+        document = json.loads(text, object_pairs_hook=_distinct_keys)
+    except json.JSONDecodeError as error:
+        cause = f"{error.msg.removesuffix(' at')} at column {error.colno}"
+        raise InputError(f"line {error.lineno}: not valid JSON: {cause}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("the JSON holds a number with thousands of digits") from None
+    if not isinstance(document, dict):
+        raise InputError(f"expected a JSON object with named fields; got {shown(document)}")
+    _check_version(document.get("version", VERSION))
+    return document
+
+
+def field(document: Document, key: str, types: tuple[type, ...], expected: str) -> Any:
+    """A field of one of these types. It may be left out if it may be null."""
+    value = document.get(key)
+    if type(value) not in types:
+        got = shown(value) if key in document else "missing"
+        raise InputError(f'"{key}" is {got}; expected {expected}')
+    return value
+
+
+def check_items(key: str, items: list[Any], types: tuple[type, ...], expected: str) -> None:
+    """Refuse the first item of a list that has none of these types."""
+    if not set(map(type, items)) <= set(types):
+        index = next(index for index, item in enumerate(items) if type(item) not in types)
+        raise InputError(f"{key}[{index}] is {shown(items[index])}; expected {expected}")
+
+
+def check_pairs(key: str, items: list[Any], expected: str) -> None:
+    """Refuse the first item of a list that is not two numbers."""
+    check_items(key, items, (list,), expected)
+    if set(map(len, items)) <= {2} and set(map(type, chain.from_iterable(items))) <= set(NUMBER):
+        return
+    for index, item in enumerate(items):
+        if len(item) != 2 or any(type(number) not in NUMBER for number in item):
+            raise InputError(f"{key}[{index}] is {shown(item)}; expected {expected}")
+
+
+def _distinct_keys(pairs: list[tuple[str, Any]]) -> Document:
+    document = dict(pairs)
+    if len(document) < len(pairs):
+        key, uses = Counter(key for key, _ in pairs).most_common(1)[0]
+        raise InputError(f"the field {shown(key)} is given {uses} times")
+    return document
+
+
+def _check_version(version: Any) -> None:
+    if type(version) in NUMBER and version > VERSION:
+        raise InputError(
+            f"the file has version {version}, which is newer than the version {VERSION} "
+            "that this foa-opt reads; upgrade foa-opt"
+        )
+    if type(version) not in NUMBER or version != VERSION:
+        raise InputError(f'"version" is {shown(version)}; expected {VERSION}')

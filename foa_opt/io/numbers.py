@@ -1,0 +1,119 @@
+"""Turn cells into numbers, with the decimal mark that the table shows."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from foa_opt.io.source import RowError, shown
+from foa_opt.schema.arrays import Floats
+from foa_opt.schema.points import LARGEST
+
+OTHER_MARK = {".": ",", ",": "."}
+MARK_NAMES = {".": "point", ",": "comma"}
+DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+"""A number such as 1.234, whose mark could set off decimals or thousands."""
+GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{other} '])\d{{3}}(\1\d{{3}})*([{mark}]\d*)?")
+    for mark, other in OTHER_MARK.items()
+}
+TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
+
+
+class Stored(str):
+    """A workbook's numeric cell, which has a decimal point whatever text cells beside it have."""
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    return any(_number(cell, mark) is not None for mark in OTHER_MARK)
+
+
+def read_numbers(
+    columns: dict[str, list[str]], rows: Sequence[int], decimal: str | None, usual: str
+) -> tuple[Floats, str]:
+    """The named columns as an array, and their decimal mark.
+
+    The mark is `decimal` where given, or else what the first telling cell has, or else `usual`.
+    """
+    cells = [cell for row in zip(*columns.values(), strict=True) for cell in row]
+    witness = None if decimal else next((i for i, c in enumerate(cells) if _mark(c)), None)
+    mark = decimal or (usual if witness is None else _mark(cells[witness]))
+    values = _plain_numbers(cells, mark)
+    if values is None:
+        values = np.array([_number(cell, mark, doubt=not decimal) for cell in cells], float)
+    for index in np.flatnonzero(~(np.abs(values) <= LARGEST))[:1]:
+        row, column = divmod(int(index), len(columns))
+        source = (
+            "decimal is set to" if witness is None else f"row {rows[witness // len(columns)]} has"
+        )
+        cause = _fault(cells[index], mark, source)
+        raise RowError(rows[row], f"{list(columns)[column]} is {cause}")
+    return values.reshape(-1, len(columns)), mark
+
+
+def _plain_numbers(cells: list[str], mark: str) -> Floats | None:
+    """The quick route, for cells that hold digits and the decimal mark and nothing unusual."""
+    text = "".join(cells)
+    if OTHER_MARK[mark] in text or "_" in text:
+        return None
+    try:
+        plain = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
+        return np.fromiter(map(float, plain), float, len(cells))
+    except ValueError:
+        return None
+
+
+def _tidy(cell: str) -> str:
+    """A cell with plain spaces, signs and digits. A superscript is no digit, so it stays."""
+    if cell.isascii():
+        return cell.strip()
+    letters = (
+        c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell
+    )
+    return "".join(letters).translate(TYPOGRAPHY).strip()
+
+
+def _number(cell: str, mark: str, doubt: bool = False) -> float | None:
+    """A cell's value, or None. With `doubt`, a lone mark is never taken to set off thousands."""
+    if isinstance(cell, Stored):
+        return float(cell)
+    text = _tidy(cell)
+    if grouped := GROUPED[mark].fullmatch(text):
+        if doubt and DOUBTFUL.fullmatch(text):
+            return None
+        text = text.replace(grouped[1], "")
+    if OTHER_MARK[mark] in text or "_" in text:
+        return None
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return None
+
+
+def _mark(cell: str) -> str:
+    """The decimal mark without which a cell is no number; empty where it does not tell."""
+    if ("." not in cell and "," not in cell) or DOUBTFUL.fullmatch(cell):
+        return ""
+    marks = [mark for mark in OTHER_MARK if _number(cell, mark) is not None]
+    return marks[0] if len(marks) == 1 else ""
+
+
+def _fault(cell: str, mark: str, source: str) -> str:
+    """Words for a cell that was refused. `source` says where the decimal mark came from."""
+    if not cell.strip():
+        return "empty; expected a number"
+    if DOUBTFUL.fullmatch(text := _tidy(cell)):
+        small, large = text.replace(",", "."), re.sub("[.,]", "", text)
+        return (
+            f"{shown(cell)}, which could be {small} or {large}; "
+            'set decimal, or --decimal, to the file\'s decimal mark, "." or ","'
+        )
+    if (value := _number(cell, mark)) is not None:
+        size = f" of size at most {LARGEST}" if math.isfinite(value) else ""
+        return f"{shown(cell)}; expected a finite number{size}"
+    if is_number(cell):
+        return f"{shown(cell)}, but {source} a decimal {MARK_NAMES[mark]}"
+    return f"{shown(cell)}; expected a number"
