@@ -1,6 +1,8 @@
 """Focus of Attention: give each target its own pair of cameras, exactly or within a proven gap."""
 
+from foa_opt.compare import compare
 from foa_opt.generate import generate
+from foa_opt.io import read_instance, read_solution
 from foa_opt.methods.settings import Exact, LocalSearch, Qptas
 from foa_opt.run import Progress
 from foa_opt.schema.errors import InputError
@@ -8,6 +10,7 @@ from foa_opt.schema.instance import Instance
 from foa_opt.schema.problem import evaluate
 from foa_opt.schema.solution import Certificate, Solution, Status
 from foa_opt.solve import Interrupted, solve, solve_costs
+from foa_opt.verify import Verdict, verify
 
 __all__ = [
     "Certificate",
@@ -20,8 +23,13 @@ __all__ = [
     "Qptas",
     "Solution",
     "Status",
+    "Verdict",
+    "compare",
     "evaluate",
     "generate",
+    "read_instance",
+    "read_solution",
     "solve",
     "solve_costs",
+    "verify",
 ]

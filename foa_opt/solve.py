@@ -9,8 +9,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from foa_opt.methods import exact
-from foa_opt.methods.settings import Exact, Method
+from foa_opt.methods import exact, qptas
+from foa_opt.methods.relaxation import relax
+from foa_opt.methods.settings import Exact, Method, Qptas
 from foa_opt.methods.table import require, resolve
 from foa_opt.run import Progress, Run, Stopped, supervise
 from foa_opt.schema.arguments import check_count, check_eps, check_time_limit
@@ -91,7 +92,7 @@ def solve_costs(
     backend: str = "highs",
     *,
     warm_start: Solution | None = None,
-    eps: float = OPTIMAL_GAP,
+    eps: float | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -101,9 +102,11 @@ def solve_costs(
 
     Row i of the assignment holds (j, k), and the sum of ``costs[i, j, k]`` is least.
     `warm_start` is an earlier result of this function; the other arguments are as in `solve`.
+    The default eps is 1e-6, or less where all costs share a large offset.
     """
     cube, settings = Cube(costs), Exact(backend, warm_start)
-    run = _new_run(cube, check_eps(eps), time_limit, seed, threads)
+    aim = OPTIMAL_GAP * cube.contrast() if eps is None else check_eps(eps)
+    run = _new_run(cube, aim, time_limit, seed, threads)
     shift = np.array([0, cube.n])
     if warm_start is not None:
         if not isinstance(warm_start, Solution) or warm_start.assignment is None:
@@ -113,7 +116,7 @@ def solve_costs(
     def finish(stop: str) -> Solution:
         found = run.solution(settings.name, stop)
         rows = None if found.assignment is None else found.assignment - shift
-        return replace(found, assignment=rows)
+        return replace(found, assignment=rows, eps=OPTIMAL_GAP if eps is None else aim)
 
     return _carry_out(run, lambda: exact.solve(run, settings), finish, on_progress)
 
@@ -162,10 +165,18 @@ def _apply(method: Method, run: Run[Problem]) -> None:
     start = settings.warm_start if isinstance(settings, Exact) else None
     if isinstance(start, Solution) and start.assignment is not None:
         run.offer(start.assignment)
-    elif isinstance(start, Method) and start != Exact.warm_start:
+    elif isinstance(start, Method):
+        first = run.child(max(run.eps, resolve(start)[1].eps or 0.0), share=0.5)
         with suppress(Stopped):
-            _apply(start, run.child(resolve(start)[1].eps or OPTIMAL_GAP, share=0.5))
+            _default_start(first) if start == Exact.warm_start else _apply(start, first)
     row.solve(run, settings)
+
+
+def _default_start(run: Run[Problem]) -> None:
+    if qptas.obstacle(run.problem, Qptas()):
+        relax(run)
+    else:
+        qptas.guided(run)
 
 
 def _warn_of_obtuse_angles(problem: Problem, solution: Solution) -> None:

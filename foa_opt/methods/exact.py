@@ -1,12 +1,15 @@
 """The MIP oracle."""
 
-from foa_opt.methods.limits import too_large
+from typing import cast
+
+from foa_opt.backends.table import load
+from foa_opt.methods import bottleneck
+from foa_opt.methods.limits import BYTES_PER_COLUMN, too_large
+from foa_opt.methods.relaxation import relax
 from foa_opt.methods.settings import Exact
 from foa_opt.mip.triples import Triples
 from foa_opt.run import Run
-from foa_opt.schema.problem import Costs
-
-BYTES_PER_COLUMN = 2000
+from foa_opt.schema.problem import Costs, Problem
 
 
 def obstacle(problem: Costs, settings: Exact) -> str | None:
@@ -14,11 +17,24 @@ def obstacle(problem: Costs, settings: Exact) -> str | None:
     if settings.reduce:
         return None
     columns = problem.n * problem.pair_count()
-    return too_large(f"the {columns:,} triples of the unreduced model", BYTES_PER_COLUMN * columns)
+    what = f"the {columns:,} triples of the unreduced model (reduce=True needs far fewer)"
+    return too_large(what, BYTES_PER_COLUMN * columns)
 
 
 def solve(run: Run[Costs], settings: Exact) -> None:
     """Solve the MIP from the run's best assignment, if it has one."""
-    from foa_opt.methods.mip_solve import solve_sum
+    problem = run.problem
+    if settings.backend != Exact.backend:
+        load(settings.backend)  # A missing solver is an error even where a bound makes it idle.
+    if problem.objective.bottleneck:
+        bottleneck.solve(cast(Run[Problem], run), settings)
+    elif settings.reduce:
+        potentials = relax(run)
+        if not run.done:
+            from foa_opt.methods.reduction import close_gap
 
-    solve_sum(run, Triples.over(run.problem, *run.problem.pairs()), settings)
+            close_gap(run, potentials, settings)
+    else:
+        from foa_opt.methods.mip_solve import solve_sum
+
+        solve_sum(run, Triples.over(problem, *problem.pairs()), settings)

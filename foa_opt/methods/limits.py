@@ -2,6 +2,9 @@
 
 MEMORY_LIMIT = 4 * 2**30
 """The most bytes that a method may plan to use."""
+BYTES_PER_COLUMN = 2000
+"""What a MIP solver and its modelling layer take for one triple."""
+MAX_COLUMNS = MEMORY_LIMIT // BYTES_PER_COLUMN
 
 
 def too_large(what: str, size: float) -> str | None:

@@ -10,7 +10,7 @@ from foa_opt.backends.contract import Outcome, Request
 from foa_opt.backends.table import load
 from foa_opt.methods.settings import Exact
 from foa_opt.mip.formulation import Formulation, formulate
-from foa_opt.mip.scaling import scale, subtract_minima
+from foa_opt.mip.scaling import scale, shift_to_zero
 from foa_opt.mip.triples import Triples
 from foa_opt.run import Run
 from foa_opt.schema.arrays import Floats
@@ -20,17 +20,22 @@ from foa_opt.schema.solution import OPTIMAL_GAP
 
 
 def solve_sum(
-    run: Run[Costs], triples: Triples, settings: Exact, outside: float = math.inf
+    run: Run[Costs],
+    triples: Triples,
+    settings: Exact,
+    outside: float = math.inf,
+    potentials: Floats | None = None,
 ) -> bool:
     """Minimise the sum over these columns, and say whether the solver finished.
 
-    `outside` is a proven bound on the loss of every assignment that uses another column.
+    `outside` is a proven bound on the loss of every assignment that uses another column. With the
+    cameras' `potentials`, the solver sees reduced costs, and its first LP starts near its optimum.
     """
-    problem, sign = run.problem, run.problem.objective.sign
+    problem = run.problem
     if len(np.unique(triples.target)) < problem.n:
         _report_floor(run, outside)
         return True
-    losses, offset = subtract_minima(problem, triples, sign * triples.cost)
+    losses, offset = shift_to_zero(problem, triples, potentials)
     whole = bool((triples.cost == triples.cost.round()).all())
     _report_floor(run, min(outside, offset))
     size = abs(run.value or offset or losses.mean() or 1.0)

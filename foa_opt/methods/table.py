@@ -4,8 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from foa_opt.methods import auto, exact
-from foa_opt.methods.settings import Exact, Method
+from foa_opt.methods import (
+    auto,
+    brute_force,
+    circle,
+    exact,
+    local_search,
+    matching,
+    ptas,
+    qptas,
+    shift,
+)
+from foa_opt.methods.settings import Exact, LocalSearch, Method, Qptas
 from foa_opt.run import Run
 from foa_opt.schema.errors import InputError, look_up
 from foa_opt.schema.problem import Problem
@@ -28,6 +38,13 @@ class Row:
 METHODS = {
     "auto": Row(auto.obstacle, auto.solve, 0.01),
     "exact": Row(exact.obstacle, exact.solve, OPTIMAL_GAP, Exact()),
+    "qptas": Row(qptas.obstacle, qptas.solve, 0.1, Qptas()),
+    "matching": Row(matching.obstacle, matching.solve, OPTIMAL_GAP),
+    "shift": Row(shift.obstacle, shift.solve),
+    "ptas": Row(ptas.obstacle, ptas.solve, 0.1),
+    "circle": Row(circle.obstacle, circle.solve),
+    "local-search": Row(local_search.obstacle, local_search.solve, settings=LocalSearch()),
+    "brute-force": Row(brute_force.obstacle, brute_force.solve, OPTIMAL_GAP),
 }
 
 

@@ -80,6 +80,11 @@ class Run(Generic[P_co]):
         return -math.inf if self.bound is None else self.problem.objective.sign * self.bound
 
     @property
+    def needed_floor(self) -> float:
+        """A floor that would prove eps for the best value, with a little to spare."""
+        return self.loss / (1 + math.copysign(0.99 * self.eps, self.loss))
+
+    @property
     def gap(self) -> float:
         """The proven gap; inf while the value or the bound is missing."""
         gap = relative_gap(self.value, self.bound)

@@ -36,6 +36,11 @@ class Objective:
         """Whether, on a line, moving a camera outward never hurts."""
         return self.measure in ("ratio", "angle")
 
+    @property
+    def ideal(self) -> float | None:
+        """The best cost that any triple could have, where the measure has one."""
+        return {"ratio": 0.0, "angle": np.pi, "deviation": 0.0, "cosecant": 1.0}.get(self.measure)
+
     def combine(self, costs: Floats) -> float:
         """The value of an assignment whose targets have these costs."""
         if self.bottleneck:

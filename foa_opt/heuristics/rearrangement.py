@@ -1,0 +1,72 @@
+"""Pairings for the sum of ratios, and the rearrangement that shapes their baselines."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.objectives import quotient
+from foa_opt.schema.problem import Problem
+
+PASSES = 12
+
+
+class Pairings:
+    """The sum of ratios on sorted data.
+
+    A pairing is a 2 x n array: column k has the ranks of the left and the right camera of the
+    target whose depth has rank k.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.sides, self.positions = problem.sides, problem.line.positions
+        self.order = np.argsort(problem.line.depths, kind="stable")
+        self.values = np.array([self.sides.a, self.sides.b, problem.line.depths[self.order]])
+
+    def baselines(self, pairing: Ints) -> Floats:
+        """Each target's baseline."""
+        return self.sides.a[pairing[0]] + self.sides.b[pairing[1]]
+
+    def cost(self, pairing: Ints) -> float:
+        """The sum of ratios."""
+        return float(quotient(self.values[2], self.baselines(pairing)).sum())
+
+    def matched(self, pairing: Ints) -> Ints:
+        """The same pairs, with longer baselines on deeper targets (the paper's Lemma 1)."""
+        return pairing.take(np.argsort(self.baselines(pairing)), axis=1)
+
+    def nearest(self, wanted: Floats) -> Ints:
+        """The pairing that gives out each side's cameras in the order of the wanted distances."""
+        return self.matched(np.array([ranks(wanted[0]), ranks(wanted[1])]))
+
+    def assignment(self, pairing: Ints) -> Ints:
+        """The pairing in the caller's indices."""
+        assignment = np.empty((len(self.order), 2), dtype=np.int64)
+        assignment[self.order] = self.sides.assignment(*pairing)
+        return assignment
+
+    def pairing(self, assignment: Ints) -> Ints:
+        """The pairing that moves each camera of an assignment outward, if at all."""
+        rows = assignment[self.order]
+        return self.nearest(np.sort(self.positions[rows], axis=1).T * [[-1], [1]])
+
+
+def rearrange(pairings: Pairings, pairing: Ints, ideal: Floats, check: Callable[[], None]) -> Ints:
+    """Give out each side's cameras in the order of what the baselines lack, while that helps."""
+    best, least = pairing, np.inf
+    for _ in range(PASSES):
+        check()
+        left = ranks(ideal - pairings.sides.b[pairing[1]])
+        right = ranks(ideal - pairings.sides.a[left])
+        pairing = pairings.matched(np.array([left, right]))
+        if (cost := pairings.cost(pairing)) >= least:
+            break
+        best, least = pairing, cost
+    return best
+
+
+def ranks(values: Floats) -> Ints:
+    """Each value's place in ascending order."""
+    places = np.empty(len(values), dtype=np.int64)
+    places[np.argsort(values, kind="stable")] = np.arange(len(values))
+    return places

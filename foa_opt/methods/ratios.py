@@ -1,0 +1,77 @@
+"""The sum of ratios without a MIP: ever stronger bounds, each rounded to an answer."""
+
+import numpy as np
+
+from foa_opt.bounds.bucket_lp import BucketLp
+from foa_opt.bounds.majorization import majorization
+from foa_opt.heuristics.annealing import anneal
+from foa_opt.heuristics.rearrangement import Pairings, rearrange
+from foa_opt.run import Run
+from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.problem import Problem
+
+MAX_KNOTS = 3000
+ANNEALING_MOVES = (300_000, 1_000_000, 3_000_000, 10_000_000)
+DESCENT_MOVES = 2_000_000
+"""At large n rounding leaves little for a descent to gain, so its length is capped."""
+
+
+def relax(run: Run[Problem]) -> Floats:
+    """Work from the run's assignment until eps is proven or the means are spent.
+
+    Returns a potential for each camera, from the last LP.
+    """
+    problem, potentials = run.problem, np.zeros(run.problem.m)
+    pairings = Pairings(problem)
+    bound, certificate, ideal = majorization(problem)
+    run.prove(bound, certificate)
+    if not run.done:
+        shuffled = np.array([np.arange(problem.n), run.rng.permutation(problem.n)])
+        run.offer(pairings.assignment(rearrange(pairings, shuffled, ideal, run.check)))
+    _descend(run, pairings, _incumbent(run, pairings))
+    if run.done:
+        return potentials
+
+    lp = BucketLp.coarse(problem)
+    sides = np.zeros(problem.n), np.zeros(problem.n)
+    while not run.done and lp.size <= MAX_KNOTS:
+        run.stats["knots"] = lp.size
+        gap = run.loss - run.floor
+        tolerance = max(run.eps * run.floor / 10, gap / 100)
+        for solved in lp.rounds(sides, gap, tolerance, run.check):
+            run.prove(solved.duals.floor, lp.certificate(solved.duals))
+            if run.done:
+                break
+        sides = lp.potentials(solved.duals)
+        if not run.done:
+            _descend(run, pairings, pairings.nearest(lp.sample(solved, run.rng)))
+        if lp.exact:
+            break
+        lp = lp.refined(solved)
+    _anneal(run, pairings)
+    potentials[problem.sides.left], potentials[problem.sides.right] = sides
+    return potentials
+
+
+def _anneal(run: Run[Problem], pairings: Pairings) -> None:
+    """Ever longer anneals, at temperatures near the gap for each target."""
+    for moves in ANNEALING_MOVES:
+        if not run.done:
+            gap = (run.loss - run.floor) / run.problem.n
+            moves = min(moves, 100 * run.problem.n**3)
+            heat = 30 * gap, gap / 3
+            found = anneal(pairings, _incumbent(run, pairings), moves, heat, run.rng, run.check)
+            run.offer(pairings.assignment(found))
+
+
+def _incumbent(run: Run[Problem], pairings: Pairings) -> Ints:
+    assert run.assignment is not None
+    return pairings.pairing(run.assignment)
+
+
+def _descend(run: Run[Problem], pairings: Pairings, pairing: Ints) -> None:
+    """Offer a pairing, and then the result of a descent from it if that is still needed."""
+    run.offer(pairings.assignment(pairing))
+    if not run.done:
+        moves = min(DESCENT_MOVES, 200 * run.problem.n)
+        run.offer(pairings.assignment(anneal(pairings, pairing, moves, (0, 0), run.rng, run.check)))

@@ -1,0 +1,50 @@
+"""Close the gap of a sum objective with MIP solves over the triples that can still matter.
+
+An assignment's loss is at least the LP bound plus the reduced cost of any one of its triples. So a
+triple whose reduced cost exceeds the gap is of no use. Where too many remain, the cheapest go
+first: their optimum narrows the gap, and that drops more.
+"""
+
+import numpy as np
+
+from foa_opt.bounds.potentials import Relaxation, affordable
+from foa_opt.methods.limits import MAX_COLUMNS
+from foa_opt.methods.mip_solve import solve_sum
+from foa_opt.methods.settings import Exact
+from foa_opt.mip.triples import Triples
+from foa_opt.run import Run
+from foa_opt.schema.arrays import Floats
+from foa_opt.schema.problem import Costs
+
+FIRST_COLUMNS = 20
+"""For each target, the columns of the first model."""
+GROWTH = 3
+
+
+def close_gap(run: Run[Costs], potentials: Floats, settings: Exact) -> None:
+    """Go on from the run's assignment and the cameras' potentials, until eps is proven."""
+    problem = run.problem
+    if run.assignment is None and problem.n * problem.pair_count() <= MAX_COLUMNS:
+        # With no answer to compare with, nothing can be dropped.
+        solve_sum(run, Triples.over(problem, *problem.pairs()), settings)
+        return
+    if run.assignment is None or not affordable(problem):
+        run.stats["stop"] = "size-limit"
+        return
+
+    lp = Relaxation(problem, run.check)
+    *_, solved = lp.solve(run, potentials)
+    duals, count = solved.duals, FIRST_COLUMNS * problem.n
+    while not run.done:
+        if count > MAX_COLUMNS:
+            run.stats["stop"] = "size-limit"
+            return
+        needed = run.needed_floor - duals.floor
+        targets, pairs, limit = lp.cheapest(duals, needed, count)
+        own = np.column_stack([np.arange(problem.n), np.sort(run.assignment, axis=1)])
+        target, first, second = np.unique(np.vstack([lp.triples(targets, pairs), own]), axis=0).T
+        triples = Triples.of(problem, first, second, target)
+        finished = solve_sum(run, triples, settings, duals.floor + limit, lp.potentials(duals))
+        if not finished or limit >= needed:
+            return
+        count *= GROWTH
