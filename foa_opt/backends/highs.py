@@ -32,7 +32,8 @@ def solve(request: Request) -> Outcome:
         watch = Watch(request)
         with watch.over(highs):
             highs.run()
-        return replace(_outcome(highs), start_value=watch.start_value)
+        cutoff = float(request.options.get("objective_bound", math.inf))
+        return replace(_outcome(highs, cutoff), start_value=watch.start_value)
     finally:
         highs.clear()  # The object is part of a cycle, and the collector cannot see its size.
 
@@ -107,10 +108,9 @@ class Watch:
         event.interrupt(not self.request.run.remaining)
 
 
-def _outcome(highs: Any) -> Outcome:
+def _outcome(highs: Any, cutoff: float) -> Outcome:
+    """What HiGHS found. It proves nothing about points beyond the cutoff."""
     status, info = highs.getModelStatus(), highs.getInfo()
-    # HiGHS proves nothing about points beyond a cutoff, which is infinite unless an option sets it.
-    cutoff = highs.getOptions().objective_bound
     if status == Status.kInfeasible:
         return Outcome(bound=cutoff, finished=True)
     finished = status == Status.kOptimal

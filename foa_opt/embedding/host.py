@@ -1,0 +1,89 @@
+"""A user's whole linear model as arrays, with our parts located in it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import block_array
+from scipy.sparse.csgraph import connected_components
+
+from foa_opt.backends.program import Program
+from foa_opt.embedding.model import Embedding
+from foa_opt.schema.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """An embedding, and where the host keeps its variables."""
+
+    embedding: Embedding
+    columns: Ints
+
+    @property
+    def binaries(self) -> Ints:
+        """The columns of x."""
+        return self.columns[: len(self.embedding.triples)]
+
+    @property
+    def worst(self) -> Ints:
+        """The column of a bottleneck's value; empty for a sum."""
+        return self.columns[len(self.embedding.triples) :]
+
+
+@dataclass(frozen=True, eq=False)
+class Host:
+    """A model to minimise. A fixed variable has equal bounds."""
+
+    program: Program
+    parts: Sequence[Part]
+    own_rows: Bools
+    """Which rows the parts brought."""
+    row_name: Callable[[int], str]
+    column_name: Callable[[int], str]
+
+    @property
+    def own_columns(self) -> Bools:
+        """Which variables the parts brought."""
+        columns = np.concatenate([part.columns for part in self.parts])
+        return np.isin(np.arange(len(self.program.objective)), columns)
+
+    def changed(self, **arrays: Floats) -> "Host":
+        """The host with some of its program's arrays replaced."""
+        return replace(self, program=replace(self.program, **arrays))  # type: ignore[arg-type]
+
+    def holding(self, point: Floats, held: Bools) -> "Host":
+        """The host with these variables fixed at the point's values."""
+        lower, upper = self.program.lower, self.program.upper
+        return self.changed(lower=np.where(held, point, lower), upper=np.where(held, point, upper))
+
+    def keeping(self, rows: Bools) -> "Host":
+        """The host with every other row left without bounds."""
+        return self.changed(
+            row_lower=np.where(rows, self.program.row_lower, -np.inf),
+            row_upper=np.where(rows, self.program.row_upper, np.inf),
+        )
+
+    def linked(self) -> tuple[Bools, Bools]:
+        """The rows and the variables that a chain of constraints ties to the parts."""
+        matrix = self.program.matrix
+        _, labels = connected_components(block_array([[None, matrix], [matrix.T, None]]))
+        rows, columns = np.split(labels, [matrix.shape[0]])
+        ours = np.unique(columns[self.own_columns])
+        return np.isin(rows, ours) | (np.diff(matrix.indptr) == 0), np.isin(columns, ours)
+
+
+def failing_rows(program: Program, tolerance: float = 1e-9) -> Bools:
+    """The rows that fail whatever values the variables take within their bounds."""
+    plus, minus = program.matrix.maximum(0), program.matrix.minimum(0)
+    least = plus @ program.lower + minus @ program.upper
+    most = plus @ program.upper + minus @ program.lower
+    held = np.where(program.lower == program.upper, abs(program.lower), 0)
+    slack = tolerance * ((plus - minus) @ held)
+    return np.asarray((least > program.row_upper + slack) | (most < program.row_lower - slack))
+
+
+def outside(program: Program, point: Floats) -> Bools:
+    """The variables whose values break their bounds or domain. NaN breaks nothing."""
+    slack = 1e-9 * abs(point)
+    fractional = program.integer & (abs(point - point.round()) > 0)
+    return (point < program.lower - slack) | (point > program.upper + slack) | fractional

@@ -1,0 +1,130 @@
+"""Solve a user's model with one of our back ends, in the scale where solvers are reliable."""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import diags_array
+
+from foa_opt.backends.contract import Outcome, Request
+from foa_opt.backends.program import Program
+from foa_opt.backends.table import load
+from foa_opt.embedding.host import Host
+from foa_opt.mip.scaling import CEILING, SOLVER_TOLERANCE
+from foa_opt.run import Run, supervise
+from foa_opt.schema.arrays import Floats
+
+OBJECTIVE_SIZE = 2.0**14
+"""The size that the objective has for the solver."""
+WORST_SIZE = 2.0**6
+"""The size that a bottleneck's value has for the solver."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Which solver to use, and when it should stop."""
+
+    eps: float
+    deadline: float = math.inf
+    """On the clock of `time.monotonic`."""
+    backend: str = "highs"
+    options: Mapping[str, Any] = field(default_factory=dict)
+    seed: int = 0
+    threads: int = 1
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left."""
+        return max(0.0, self.deadline - time.monotonic())
+
+
+def minimise(host: Host, effort: Effort, guess: Floats, *, feasible: bool = False) -> Outcome:
+    """The best point and bound, in true units.
+
+    The guess is a point that sets the scale. If it is `feasible`, it is the solver's start, and
+    the answer is no worse.
+    """
+    guess = np.nan_to_num(guess)
+    while True:
+        outcome = _Search(host, effort, guess, feasible).carry_out()
+        if outcome.point is None or not outcome.finished:
+            return outcome
+        # Where the answer shows that the scale was far off, go again.
+        size = abs(host.program.objective @ outcome.point)
+        if not size or 1 / 4 < size / _size(host.program.objective, guess) < 4:
+            return outcome
+        guess, feasible = outcome.point, True
+
+
+def _size(objective: Floats, point: Floats) -> float:
+    return float(abs(objective @ point) or abs(objective).max() or 1.0)
+
+
+class _Search:
+    """One solve at one scale. It keeps what the solver reports, in case the solver is late."""
+
+    def __init__(self, host: Host, effort: Effort, guess: Floats, feasible: bool) -> None:
+        self.host, self.effort = host, effort
+        self.units = np.ones(len(guess))
+        for part in host.parts:
+            self.units[part.worst] = _power_of_two(abs(guess[part.worst]) / WORST_SIZE)
+        self.unit = float(_power_of_two(_size(host.program.objective, guess) / OBJECTIVE_SIZE))
+        self.scaled = self._scale()
+        self.best = Outcome(guess if feasible else None)
+
+    def carry_out(self) -> Outcome:
+        effort, problem = self.effort, self.host.parts[0].embedding.problem
+        backend = load(effort.backend)
+        run = Run(problem, time_limit=effort.remaining, seed=effort.seed, threads=effort.threads)
+        start = None if self.best.point is None else self.best.point / self.units
+        gaps = SOLVER_TOLERANCE, 0.95 * effort.eps / (1 + effort.eps)
+        request = Request(self.scaled, run, start, *gaps, effort.options, self._offer, self._prove)
+
+        def work() -> None:
+            outcome = backend(request)
+            if outcome.point is not None:
+                self._offer(outcome.point)
+            self._prove(outcome.bound)
+            bound = math.inf if outcome.bound == math.inf else self.best.bound
+            self.best = replace(self.best, bound=bound, finished=outcome.finished)
+
+        supervise(run, work, None)
+        return self.best
+
+    def _scale(self) -> Program:
+        """Each `worst` in its own unit, and likewise the rows that it is in."""
+        program, units = self.host.program, self.units
+        row_units = np.ones(len(program.row_lower))
+        objective = program.objective * units / self.unit
+        for part in self.host.parts:
+            row_units[program.matrix[:, part.worst].nonzero()[0]] = units[part.worst]
+            objective[part.binaries] = np.minimum(objective[part.binaries], CEILING)
+        matrix = (diags_array(1 / row_units) @ program.matrix @ diags_array(units)).tocsr()
+        rows = program.row_lower / row_units, program.row_upper / row_units
+        bounds = program.lower / units, program.upper / units
+        return Program(objective, matrix.sorted_indices(), *rows, *bounds, program.integer)
+
+    def _offer(self, point: Floats) -> None:
+        scaled, objective = self.scaled, self.host.program.objective
+        point = (
+            np.where(scaled.integer, point.round(), point).clip(scaled.lower, scaled.upper) + 0.0
+        )
+        rows, slack = scaled.matrix @ point, 1e-5 * (1 + abs(scaled.matrix) @ abs(point))
+        if ((rows < scaled.row_lower - slack) | (rows > scaled.row_upper + slack)).any():
+            return  # A solver that is cut short may hand back its relaxation.
+        point *= self.units
+        if self.best.point is None or objective @ point < objective @ self.best.point:
+            self.best = replace(self.best, point=point)
+
+    def _prove(self, bound: float) -> None:
+        if math.isfinite(bound):
+            bound = self.unit * (bound - SOLVER_TOLERANCE)
+            self.best = replace(self.best, bound=max(bound, self.best.bound))
+
+
+def _power_of_two(size: Floats | float) -> Floats:
+    """The power of two just above each size; 1 for a size of 0."""
+    return np.asarray(np.ldexp(1.0, np.frexp(size)[1]))

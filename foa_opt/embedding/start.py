@@ -1,0 +1,81 @@
+"""Choose a start, and report how it fits a user's model."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from foa_opt.embedding.model import Embedding
+from foa_opt.methods.table import METHODS
+from foa_opt.schema.arrays import Floats
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.solution import Solution
+from foa_opt.solve import solve
+
+NAMED = 5
+"""How many broken constraints a warning names."""
+
+
+@dataclass(frozen=True)
+class Start:
+    """What `set_start` did.
+
+    Attributes
+    ----------
+    solution
+        The assignment that the solver will be given: the repaired one, after a repair.
+    broken
+        The names of the constraints and variables that the start broke, before any repair.
+    repaired
+        Whether the start was changed to meet them.
+    feasible
+        Whether the solver's start meets the model's constraints; None where that is not known.
+    """
+
+    solution: Solution
+    broken: tuple[str, ...] = ()
+    repaired: bool = False
+    feasible: bool | None = True
+
+    def checked(self, verdicts: Iterable[tuple[str, bool | None]]) -> "Start":
+        """This report with further constraints: their names, and whether each is known to hold."""
+        holds = dict(verdicts)
+        if failed := tuple(name for name in holds if holds[name] is False):
+            return replace(self, broken=self.broken + failed, feasible=False)
+        return replace(self, feasible=None) if self.feasible and None in holds.values() else self
+
+    def warn(self, why: str = "") -> "Start":
+        """Tell the caller of `set_start` what was broken, if anything."""
+        if self.broken:
+            more = f" and {len(self.broken) - NAMED} more" if len(self.broken) > NAMED else ""
+            fate = (
+                why or "a solver may drop it" if self.feasible is False else "it has been repaired"
+            )
+            names = ", ".join(self.broken[:NAMED])
+            warnings.warn(f"the start breaks {names}{more}; {fate}", stacklevel=3)
+        return self
+
+
+def start_point(embedding: Embedding, solution: Solution | None) -> Floats:
+    """The variables' values for a user's solution, or for a computed one."""
+    problem = embedding.problem
+    if solution is None:
+        solution = heuristic_solution(embedding)
+    if not isinstance(solution, Solution):
+        raise InputError(
+            f"the start must be a Solution; got {type(solution).__name__} "
+            "(Solution.from_assignment wraps an assignment)"
+        )
+    solution.check_instance(problem.instance)
+    if solution.assignment is None:
+        raise InputError(f"the start has no assignment; its status is {solution.status}")
+    # It may have been found for another objective, and be infinite under this one.
+    Solution.from_assignment(problem.instance, problem.objective.name, solution.assignment)
+    return embedding.point(solution.assignment)
+
+
+def heuristic_solution(embedding: Embedding, time_limit: float | None = None) -> Solution:
+    """The QPTAS's answer, or the quickest one with the same guarantee where it does not apply."""
+    problem, qptas = embedding.problem, METHODS["qptas"]
+    method = "auto" if qptas.obstacle(problem, qptas.settings) else "qptas"
+    name = problem.objective.name
+    return solve(problem.instance, name, method, eps=qptas.eps, time_limit=time_limit)

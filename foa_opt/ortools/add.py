@@ -1,0 +1,42 @@
+"""The one entry point for both kinds of OR-Tools model."""
+
+from typing import Any
+
+from ortools.math_opt.python import mathopt
+from ortools.sat.python import cp_model
+
+from foa_opt.embedding.model import Embedding
+from foa_opt.ortools.cpsat import CpSatPart
+from foa_opt.ortools.mathopt import MathOptPart
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.instance import Instance
+from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
+
+
+def add_focus_of_attention(
+    model: Any, instance: Instance, objective: str = DEFAULT_OBJECTIVE, *, pairs: str = "all"
+) -> Any:
+    """Add variables and constraints that give each target its own pair of cameras.
+
+    It sets no objective: optimise the part's `value`, alone or with terms of your own.
+
+    Parameters
+    ----------
+    model
+        A ``cp_model.CpModel`` or a ``mathopt.Model``.
+    instance, objective
+        The cameras and targets, and the name of what `value` measures.
+    pairs
+        ``"all"``, or ``"split"`` for the smaller model that pairs left cameras with right ones.
+        A side constraint can make the split lose the optimum.
+
+    Returns
+    -------
+    CpSatPart or MathOptPart
+    """
+    for kind, part in ((cp_model.CpModel, CpSatPart), (mathopt.Model, MathOptPart)):
+        if isinstance(model, kind):
+            return part(model, Embedding(instance, objective, pairs))
+    raise InputError(
+        f"model must be a cp_model.CpModel or a mathopt.Model; got {type(model).__name__}"
+    )

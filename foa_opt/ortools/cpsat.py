@@ -1,0 +1,121 @@
+"""The part of a CP-SAT model."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from foa_opt.backends.cpsat import add_row, add_variables
+from foa_opt.backends.program import Program
+from foa_opt.embedding.model import Embedding
+from foa_opt.embedding.start import Start, start_point
+from foa_opt.ortools.hints import fit_hint
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.solution import Solution
+
+PRECISION = 2.0**-30
+"""The unit, as a share of the cost that the hardest target has at best."""
+
+
+class CpSatPart:
+    """What `add_focus_of_attention` added to a CP-SAT model.
+
+    Attributes
+    ----------
+    x
+        Booleans. ``x[i, j, k]`` is true where cameras i < j watch target k.
+    value, is_maximize
+        The objective's expression in true units, and whether more is better. For a bottleneck it
+        is no better than any target's cost, and equals the worst once it is optimised.
+    whole_value, unit
+        The value as a whole number of units, with each cost rounded to the nearest. CP-SAT takes
+        only this form in a constraint. As an objective it is exact at any scale, whereas CP-SAT
+        rounds `value` to about 1e-6 and stops within 1e-4.
+    """
+
+    def __init__(self, model: Any, embedding: Embedding) -> None:
+        self._model, self._embedding = model, embedding
+        self.is_maximize = embedding.problem.objective.maximise
+        self.unit = _unit(embedding)
+        program, proto = _in_units(embedding, self.unit), model.proto
+        self._first, first_row = len(proto.variables), len(proto.constraints)
+        add_variables(model, program)
+        for row in program.rows():
+            add_row(model, row, self._first)
+        self._rows = range(first_row, len(proto.constraints))
+        columns = range(self._first, len(proto.variables))
+        self._variables = variables = [model.get_int_var_from_proto_index(i) for i in columns]
+        self.x = dict(zip(embedding.indices(), variables, strict=False))
+        for key, variable in self.x.items():
+            variable.name = f"x{list(key)}"
+        if embedding.problem.objective.bottleneck:
+            self.whole_value = variables[-1].with_name("worst")
+            self.value = self.unit * self.whole_value
+        else:
+            total = cp_model.LinearExpr.weighted_sum
+            self.whole_value = total(variables, program.objective.astype(np.int64).tolist())
+            self.value = total(variables, embedding.program.objective.tolist())
+
+    def watches(self, camera: int, target: int) -> Any:
+        """An expression that is 1 where the camera watches the target, and otherwise 0."""
+        columns = self._embedding.watching(camera, target)
+        return cp_model.LinearExpr.sum([self._variables[column] for column in columns])
+
+    def set_start(self, solution: Solution | None = None) -> Start:
+        """Hint the part's variables, and the model's others so that the hint is complete.
+
+        Call it once the model is complete. It warns of the constraints and domains that the start
+        breaks. By default the QPTAS computes the start, or a heuristic where it does not apply.
+        """
+        point = start_point(self._embedding, solution)
+        chosen = self._embedding.solution(point)
+        point[len(self.x) :] /= self.unit
+        values = dict(enumerate(np.rint(point).astype(np.int64).tolist(), self._first))
+        broken, feasible = fit_hint(self._model, values, self._rows)
+        return Start(chosen, broken, feasible=feasible).warn()
+
+    def solution(self, solver: Any) -> Solution:
+        """The assignment that a `CpSolver` found, or that a solution callback holds.
+
+        It has its true value and no bound. Without one, the status is ``infeasible`` or
+        ``unknown``.
+        """
+        try:
+            response = solver.response_proto
+        except (AttributeError, RuntimeError):
+            raise InputError(
+                f"expected a CpSolver that has solved the model; got {type(solver).__name__}"
+            ) from None
+        if response.status == cp_model.MODEL_INVALID:
+            raise InputError(f"CP-SAT rejected the model: {response.solution_info}")
+        if not (values := list(response.solution)):
+            return self._embedding.no_solution(infeasible=response.status == cp_model.INFEASIBLE)
+        if len(values) < self._first + len(self.x):
+            raise InputError("the solver's answer is for another model: it has too few variables")
+        return self._embedding.solution(np.array(values[self._first :], float))
+
+
+def _unit(embedding: Embedding) -> float:
+    """A power of two: fine enough not to matter, unless the costs would then overflow 64 bits."""
+    problem = embedding.problem
+    costs = np.where(embedding.blind, np.nan, embedding.triples.cost).reshape(problem.n, -1)
+    best = np.fmax if problem.objective.maximise else np.fmin
+    hardest = np.fmin if problem.objective.maximise else np.fmax
+    size = np.nan_to_num(hardest.reduce(best.reduce(costs, axis=1)))
+    size = size or np.min(costs, where=costs > 0, initial=1.0)
+    return 2.0 ** math.ceil(math.log2(max(PRECISION * size, np.nansum(costs) / 2**60)))
+
+
+def _in_units(embedding: Embedding, unit: float) -> Program:
+    """The program with its costs, and `worst`, as whole numbers of units."""
+    program, count = embedding.program, len(embedding.triples)
+    if not embedding.problem.objective.bottleneck:
+        return replace(program, objective=np.rint(program.objective / unit))
+    matrix, lower, upper = program.matrix.copy(), program.lower.copy(), program.upper.copy()
+    priced = [group == "bottleneck" for group, _ in embedding.labels]
+    is_cost = np.repeat(priced, np.diff(matrix.indptr)) & (matrix.indices < count)
+    matrix.data[is_cost] = np.rint(matrix.data[is_cost] / unit)
+    lower[-1], upper[-1] = np.rint(lower[-1] / unit), np.rint(upper[-1] / unit)
+    return replace(program, matrix=matrix, lower=lower, upper=upper)

@@ -1,0 +1,100 @@
+"""Fit a hint to a CP-SAT model: complete it, or say what it breaks."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from foa_opt.backends.cpsat import new_solver
+from foa_opt.embedding.conflict import conflict
+
+Values = Mapping[int, int]
+
+PROBE = {"num_workers": 1, "stop_after_first_solution": True, "max_deterministic_time": 5.0}
+"""Completing a hint is a short search. Its limit counts work, so the result is repeatable."""
+
+
+def fit_hint(model: Any, ours: Values, own_rows: range) -> tuple[tuple[str, ...], bool | None]:
+    """Hint these values, and return what they break and whether the hint is feasible.
+
+    Other variables keep their hints where they can, and get one where they have none.
+    """
+    proto = model.proto
+    hint = dict(zip(proto.solution_hint.vars, proto.solution_hint.values, strict=True)) | dict(ours)
+    rows = [row for row in range(len(proto.constraints)) if row not in own_rows]
+    broken = [
+        f"{proto.variables[index].name} (domain {list(proto.variables[index].domain)})"
+        for index, value in ours.items()
+        if not _within(value, list(proto.variables[index].domain))
+    ]
+    broken += [_name(proto, row) for row in rows if _fails(proto.constraints[row], ours)]
+    feasible: bool | None = not broken
+    if feasible and (rows or len(proto.variables) > len(ours)):
+        status, values = _probe(model, hint, rows)
+        if not values and len(hint) > len(ours):
+            status, values = _probe(model, ours, rows)
+        hint |= dict(enumerate(values))
+        feasible = True if values else None
+        if status == cp_model.INFEASIBLE:
+            culprits = conflict(rows, lambda some: _probe(model, ours, some)[0] != status)
+            broken, feasible = [_name(proto, row) for row in culprits], False
+    _write_hint(model, hint)
+    return tuple(broken), feasible
+
+
+def _probe(model: Any, held: Values, rows: Sequence[int]) -> tuple[Any, list[int]]:
+    """Look for a point that has the held values and meets these rows."""
+    trial, kept = cp_model.CpModel(), set(rows)
+    trial.proto.copy_from(model.proto)
+    trial.proto.constraints.clear()
+    for row, constraint in enumerate(model.proto.constraints):
+        copy = trial.proto.constraints.add()
+        # Constraints refer to intervals by their place, so a row that is left out stays as a blank.
+        if row in kept or constraint.has_interval():
+            copy.copy_from(constraint)
+    _write_hint(trial, held)
+    solver = new_solver(PROBE | {"fix_variables_to_their_hinted_value": True})
+    return solver.solve(trial), list(solver.response_proto.solution)
+
+
+def _write_hint(model: Any, values: Values) -> None:
+    model.clear_hints()
+    model.proto.solution_hint.vars.extend(list(values))
+    model.proto.solution_hint.values.extend(list(values.values()))
+
+
+def _fails(constraint: Any, values: Values) -> bool:
+    """Whether these values alone break a linear or Boolean constraint. A probe finds the rest."""
+
+    def truths(literals: Any) -> list[int]:
+        return [values[each] if each >= 0 else 1 - values[~each] for each in literals]
+
+    try:
+        if not all(truths(constraint.enforcement_literal)):
+            return False
+        if constraint.has_linear():
+            terms = zip(constraint.linear.vars, constraint.linear.coeffs, strict=True)
+            total = sum(values[index] * entry for index, entry in terms)
+            return not _within(total, list(constraint.linear.domain))
+        for kind, holds in _BOOLEAN.items():
+            if getattr(constraint, f"has_{kind}")():
+                return not holds(truths(getattr(constraint, kind).literals))
+    except KeyError:  # It has a variable that is not ours.
+        pass
+    return False
+
+
+_BOOLEAN: dict[str, Any] = {
+    "bool_or": any,
+    "bool_and": all,
+    "at_most_one": lambda truths: sum(truths) <= 1,
+    "exactly_one": lambda truths: sum(truths) == 1,
+}
+
+
+def _within(value: int, domain: list[int]) -> bool:
+    return any(low <= value <= high for low, high in zip(domain[::2], domain[1::2], strict=True))
+
+
+def _name(proto: Any, row: int) -> str:
+    return str(proto.constraints[row].name or f"constraint {row}")

@@ -1,0 +1,64 @@
+"""Read a user's MathOpt model from its proto."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from foa_opt.backends.program import Program
+from foa_opt.embedding.host import Host, Part
+from foa_opt.embedding.model import Embedding
+
+
+def read(proto: Any, embedding: Embedding, variable_ids: list[int], row_ids: list[int]) -> Host:
+    """The model's linear part, in which the embedding has the variables and rows of these ids."""
+    variables, rows = proto.variables, proto.linear_constraints
+    entries, costs = proto.linear_constraint_matrix, proto.objective.linear_coefficients
+
+    def places(among: Any, ids: Any) -> Any:
+        return np.searchsorted(list(among.ids), list(ids))  # Deleting leaves gaps in the ids.
+
+    where = places(rows, entries.row_ids), places(variables, entries.column_ids)
+    matrix = csr_array((list(entries.coefficients), where), (len(rows.ids), len(variables.ids)))
+    objective = np.zeros(len(variables.ids))
+    objective[places(variables, costs.ids)] = list(costs.values)
+    bounds = rows.lower_bounds, rows.upper_bounds, variables.lower_bounds, variables.upper_bounds
+    row_lower, row_upper, lower, upper = (np.array(each) for each in bounds)
+    sign, integer = -1 if proto.objective.maximize else 1, np.array(variables.integers)
+    return Host(
+        Program(sign * objective, matrix, row_lower, row_upper, lower, upper, integer),
+        [Part(embedding, places(variables, variable_ids))],
+        own_rows=np.isin(list(rows.ids), row_ids),
+        row_name=lambda row: rows.names[row] or f"linear constraint {rows.ids[row]}",
+        column_name=lambda at: f"{variables.names[at]} (bounds {lower[at]:g}, {upper[at]:g})",
+    )
+
+
+def nonlinear_verdicts(proto: Any, hint: Mapping[int, float]) -> Iterator[tuple[str, bool | None]]:
+    """Each quadratic or indicator constraint's name, and whether the hint meets it."""
+
+    def value(variable: int) -> float:
+        return hint.get(variable, math.nan)
+
+    def linear(terms: Any) -> float:
+        return float(sum(value(i) * a for i, a in zip(terms.ids, terms.values, strict=True)))
+
+    for key, row in sorted(proto.quadratic_constraints.items()):
+        terms = row.quadratic_terms
+        products = zip(terms.row_ids, terms.column_ids, terms.coefficients, strict=True)
+        total = linear(row.linear_terms) + sum(value(i) * value(j) * a for i, j, a in products)
+        yield row.name or f"quadratic constraint {key}", _holds(row, total)
+    for key, row in sorted(proto.indicator_constraints.items()):
+        switch, holds = value(row.indicator_id), _holds(row, linear(row.expression))
+        if not holds and switch != (not row.activate_on_zero):
+            holds = None if math.isnan(switch) else True
+        yield row.name or f"indicator constraint {key}", holds
+
+
+def _holds(row: Any, total: float) -> bool | None:
+    slack = 1e-9 * max(1, abs(total))
+    return (
+        None if math.isnan(total) else row.lower_bound - slack <= total <= row.upper_bound + slack
+    )

@@ -1,0 +1,134 @@
+"""The Pyomo block."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData, declare_custom_block
+
+from foa_opt.backends.pyomo.model import linear, relation
+from foa_opt.embedding.model import Embedding
+from foa_opt.embedding.start import Start, start_point
+from foa_opt.pyomo.reading import values_of
+from foa_opt.pyomo.results import load_point
+from foa_opt.pyomo.starts import NO_HOPE, deadline_in, set_starts
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.instance import Instance
+from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
+from foa_opt.schema.solution import Solution, Status
+
+FocusOfAttention: Any
+"""The component to put in a model. The decorator below defines it."""
+
+
+@declare_custom_block(name="FocusOfAttention", rule="_build")
+class FocusOfAttentionData(BlockData):  # type: ignore[misc]
+    """A block that gives each target its own pair of cameras. It brings no objective.
+
+    Parameters
+    ----------
+    instance
+        The cameras and targets. An indexed block also takes a mapping from index to instance.
+    objective
+        The name of what `value` measures.
+    pairs
+        ``"all"``, or ``"split"`` for the smaller model that pairs left cameras with right ones.
+        A side constraint can make the split lose the optimum.
+
+    Attributes
+    ----------
+    x
+        Binaries. ``x[i, j, k]`` is 1 where cameras i < j watch target k.
+    value, sense
+        The objective's expression in true units, and whether to minimise or maximise it.
+    target, camera
+        Constraints: each target has one pair, and each camera serves at most once.
+    worst, bottleneck
+        For a bottleneck objective, the variable that is `value`, and the constraints that keep it
+        no better than any target's cost.
+    blind
+        Where some triples have infinite cost, the constraint that keeps them out.
+    """
+
+    def _build(
+        self,
+        *index: Any,
+        instance: Instance | Mapping[Any, Instance],
+        objective: str = DEFAULT_OBJECTIVE,
+        pairs: str = "all",
+    ) -> None:
+        chosen = instance[self.index()] if isinstance(instance, Mapping) else instance
+        self._embedding = embedding = Embedding(chosen, objective, pairs)
+        self._infeasible = False
+        program, aim = embedding.program, embedding.problem.objective
+        self.sense = pyo.maximize if aim.maximise else pyo.minimize
+        self.triples = pyo.Set(initialize=embedding.indices(), dimen=3)
+        self.x = pyo.Var(self.triples, domain=pyo.Binary)
+        if aim.bottleneck:
+            self.worst = pyo.Var(bounds=(float(program.lower[-1]), float(program.upper[-1])))
+        self._variables = variables = [*self.x.values(), *([self.worst] if aim.bottleneck else [])]
+        total = self.worst if aim.bottleneck else linear(program.objective.tolist(), variables)
+        self.value = pyo.Expression(expr=total)
+        groups: dict[str, dict[int, Any]] = defaultdict(dict)
+        for (group, key), row in zip(embedding.labels, program.rows(), strict=True):
+            groups[group][key] = relation(row, variables)
+        for group, rows in groups.items():
+            self.add_component(group, pyo.Constraint(list(rows)))
+            for key, expression in rows.items():
+                self.component(group)[key] = expression
+
+    def watches(self, camera: int, target: int) -> Any:
+        """An expression that is 1 where the camera watches the target, and otherwise 0."""
+        columns = self._embedding.watching(camera, target)
+        return linear([1] * len(columns), [self._variables[column] for column in columns])
+
+    def set_start(
+        self,
+        solution: Solution | None = None,
+        *,
+        repair: bool = True,
+        time_limit: float | None = None,
+    ) -> Start:
+        """Give a value to each of the block's variables, and to those that constraints tie to them.
+
+        Call it once the model is complete. It warns of the constraints and fixed variables that the
+        start breaks. Fixed variables keep their values.
+
+        Parameters
+        ----------
+        solution
+            The start. By default the QPTAS computes one, or a heuristic where it does not apply.
+        repair
+            Mend a start that breaks something, by solving a growing neighbourhood of it.
+        time_limit
+            Seconds for completing and repairing the start.
+        """
+        deadline = deadline_in(time_limit)
+        point = start_point(self._embedding, solution)
+        (start,) = set_starts(self.model(), [self], [point], repair=repair, deadline=deadline)
+        return start.warn(NO_HOPE if self._infeasible else "")
+
+    def solution(self, results: Any = None) -> Solution:
+        """The assignment that the variables hold, with its true value and no bound.
+
+        Pass the solver's `results` to get the status ``infeasible`` or ``unknown`` where it found
+        nothing. Without them that cannot be told, since the variables still hold the start.
+        Results that are not yet loaded into the model get loaded.
+        """
+        if results is not None and (status := load_point(self.model(), results)) != Status.FEASIBLE:
+            return self._embedding.no_solution(infeasible=status == Status.INFEASIBLE)
+        values = values_of(self._variables)
+        if all(each.fixed or each.value is None for each in self.x.values()):
+            if self._infeasible:
+                return self._embedding.no_solution(infeasible=True)
+            if np.isnan(values).any():
+                raise InputError(f"the block {self.name} has no values yet; solve the model first")
+        return self._embedding.solution(np.nan_to_num(values))
+
+
+def blocks_in(model: Any) -> list[Any]:
+    """A model's active FocusOfAttention blocks."""
+    blocks = model.block_data_objects(active=True)
+    return [block for block in blocks if isinstance(block, FocusOfAttentionData)]

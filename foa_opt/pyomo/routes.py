@@ -1,0 +1,94 @@
+"""The foa solver's two routes: our own methods for a bare block, and a MIP for anything more."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from foa_opt.backends.contract import Outcome
+from foa_opt.embedding.fit import fit
+from foa_opt.embedding.host import Host
+from foa_opt.embedding.search import Effort, minimise
+from foa_opt.embedding.start import heuristic_solution, start_point
+from foa_opt.methods.settings import Exact, Method
+from foa_opt.pyomo.reading import Reading
+from foa_opt.pyomo.starts import wanted_point
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.solution import Solution, Status
+from foa_opt.solve import solve
+
+START_SHARE = 0.5
+"""The share of the time left that the start may take."""
+
+
+def is_bare(host: Host) -> bool:
+    """Whether the model is its block as built, with the block's value as the objective.
+
+    Comparing the arrays catches every kind of edit, where a list of kinds would miss one.
+    """
+    embedding = host.parts[0].embedding
+    built, found = embedding.program, host.program
+    loss = np.append(embedding.problem.objective.sign * built.objective, 0.0)
+    pairs = (
+        (found.objective, loss),
+        (found.lower[:-1], built.lower),
+        (found.upper[:-1], built.upper),
+        (found.integer[:-1], built.integer),
+        (found.row_lower, built.row_lower),
+        (found.row_upper, built.row_upper),
+    )
+    same = all(np.array_equal(*pair) for pair in pairs)
+    return same and not (found.matrix[:, :-1] != built.matrix).nnz
+
+
+def solve_bare(reading: Reading, effort: Effort, start: Solution | None) -> Outcome:
+    """Solve the block's instance, and leave the model's rows aside."""
+    embedding = reading.host.parts[0].embedding
+    problem, sign = embedding.problem, embedding.problem.objective.sign
+    method: Method = "auto"
+    if start is not None or effort.backend != Exact.backend:
+        method = Exact(effort.backend, start or Exact.warm_start)
+    solution = solve(
+        problem.instance,
+        problem.objective.name,
+        method,
+        eps=effort.eps,
+        time_limit=_seconds(effort.remaining),
+        seed=effort.seed,
+        threads=effort.threads,
+    )
+    note = "solved by foa_opt.solve"
+    if solution.status == Status.INFEASIBLE:
+        return Outcome(bound=math.inf, finished=True, note=note)
+    rows = solution.assignment
+    return Outcome(
+        None if rows is None else np.append(embedding.point(rows), 1.0),
+        -math.inf if solution.bound is None else sign * solution.bound,
+        finished=solution.status in (Status.OPTIMAL, Status.WITHIN_EPS),
+        note=note,
+    )
+
+
+def solve_constrained(reading: Reading, effort: Effort, start: Solution | None) -> Outcome:
+    """Fit a start to the whole model, and solve the model from it."""
+    host, note = reading.host, "solved as a warm-started MIP"
+    if effort.backend == "cpsat":
+        raise InputError(
+            "the back end cpsat cannot take side constraints from Pyomo; "
+            "choose another, or use foa_opt.ortools"
+        )
+    embedding = host.parts[0].embedding
+    start = start or heuristic_solution(embedding, _seconds(START_SHARE * effort.remaining))
+    if start.assignment is None:
+        return replace(minimise(host, effort, reading.values()), note="solved as a MIP")
+    wanted = wanted_point(reading, [start_point(embedding, start)])
+    deadline = time.monotonic() + START_SHARE * effort.remaining
+    found = fit(host, wanted, repair=True, whole=True, deadline=deadline)
+    if found.hopeless:
+        return Outcome(bound=math.inf, finished=True, note=note)
+    return replace(minimise(host, effort, found.point, feasible=bool(found.feasible)), note=note)
+
+
+def _seconds(remaining: float) -> float | None:
+    return None if remaining == math.inf else max(remaining, 1e-3)

@@ -1,0 +1,32 @@
+"""``TransformationFactory("foa.warm_start")``."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from foa_opt.embedding.start import Start, start_point
+from foa_opt.pyomo.block import blocks_in
+from foa_opt.pyomo.starts import NO_HOPE, deadline_in, set_starts
+from foa_opt.schema.errors import InputError
+
+
+@pyo.TransformationFactory.register(
+    "foa.warm_start", doc="Compute a start for every FocusOfAttention block."
+)
+class WarmStart(pyo.Transformation):  # type: ignore[misc]
+    """Start every active block, and fit the starts together, since constraints may link blocks.
+
+    `apply_to` takes `repair` and `time_limit` as `set_start` does, and returns each block's
+    `Start` by the block's name.
+    """
+
+    def _apply_to(
+        self, model: Any, *, repair: bool = True, time_limit: float | None = None
+    ) -> dict[str, Start]:
+        deadline = deadline_in(time_limit)
+        if not (blocks := blocks_in(model)):
+            raise InputError(f"the model {model.name} holds no active FocusOfAttention block")
+        points = [start_point(block._embedding, None) for block in blocks]
+        starts = set_starts(model, blocks, points, repair=repair, deadline=deadline, whole=True)
+        starts[0].warn(NO_HOPE if blocks[0]._infeasible else "")
+        return {block.name: start for block, start in zip(blocks, starts, strict=True)}

@@ -1,0 +1,69 @@
+import highspy
+import pytest
+
+import foa_opt as foa
+from foa_opt.io.export import export_model
+from tests import truth
+from tests.backends.cases import layouts, poor_start
+
+INSTANCE = foa.generate("uniform", 6)
+
+
+def read(path):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0)
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    return highs
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+@pytest.mark.parametrize("objective", truth.OBJECTIVES)
+def test_plain_highs_finds_our_optimum_in_the_file(tmp_path, objective, suffix):
+    for instance in layouts(objective):
+        export_model(instance, objective, tmp_path / f"model{suffix}")
+        highs = read(tmp_path / f"model{suffix}")
+        highs.run()
+        optimum = truth.optimum(instance, objective)
+        assert highs.getObjectiveValue() == pytest.approx(optimum, rel=1e-6, abs=2e-6)
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+@pytest.mark.parametrize("objective", ["min-sum-ratios", "max-min-angle"])
+def test_highs_takes_the_start_file(tmp_path, objective, suffix):
+    start = poor_start(INSTANCE, objective)
+    export_model(INSTANCE, objective, tmp_path / f"model{suffix}", start, tmp_path / "start.sol")
+    highs = read(tmp_path / f"model{suffix}")
+    assert highs.readSolution(str(tmp_path / "start.sol"), 0) == highspy.HighsStatus.kOk
+    highs.setOptionValue("mip_max_nodes", 0)
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(start.value)
+
+
+def test_names_give_the_cameras_and_the_target(tmp_path):
+    export_model(INSTANCE, "min-sum-ratios", tmp_path / "MODEL.LP", pairs="all")
+    assert [path.name for path in tmp_path.iterdir()] == ["MODEL.LP"]
+    words = (tmp_path / "MODEL.LP").read_text().split()
+    assert {"x_0_1_5", "x_10_11_0", "target_5:", "camera_11:"} <= set(words)
+
+
+def test_a_failed_export_leaves_the_earlier_file_whole(tmp_path):
+    (path := tmp_path / "model.mps").write_text("earlier")
+    with pytest.raises(foa.InputError, match=r"cannot write .*start\.sol"):
+        export_model(INSTANCE, "min-sum-ratios", path, start_path=tmp_path / "no" / "start.sol")
+    assert list(tmp_path.iterdir()) == [path]
+    assert path.read_text() == "earlier"
+
+
+@pytest.mark.parametrize(
+    ("instance", "name", "message"),
+    [
+        (INSTANCE, "model.txt", r"\.mps, \.lp"),
+        (INSTANCE, "no/model.lp", "cannot write"),
+        (foa.generate("uniform", 2000), "model.mps", "8,000,000,000 triples"),
+    ],
+)
+def test_a_bad_export_is_refused(tmp_path, instance, name, message):
+    with pytest.raises(foa.InputError, match=message):
+        export_model(instance, "min-sum-ratios", tmp_path / name)
+    assert not list(tmp_path.iterdir())

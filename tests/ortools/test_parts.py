@@ -1,0 +1,104 @@
+"""What is particular to CP-SAT and to MathOpt."""
+
+import numpy as np
+import pytest
+from ortools.math_opt.python import mathopt
+
+import foa_opt as foa
+from foa_opt.backends.cpsat import new_solver
+from foa_opt.ortools import add_focus_of_attention
+from tests import truth
+from tests.backends.cases import poor_start
+from tests.embedding.layers import CpSat, MathOpt
+
+INSTANCE = foa.generate("uniform", 4)
+POOR = poor_start(INSTANCE)
+CHOSEN = (*POOR.assignment[0].tolist(), 0)
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def test_two_parts_of_one_cpsat_model_make_one_complete_hint():
+    layer, other = CpSat(INSTANCE), foa.generate("masts", 3)
+    second = add_focus_of_attention(layer.model, other, "min-max-ratio")
+    layer.set_start()
+    layer.set_start(POOR)
+    second.set_start(poor_start(other, "min-max-ratio"))
+    options = {"stop_after_first_solution": True, "keep_all_feasible_solutions_in_presolve": True}
+    solver = new_solver(options | {"num_workers": 1})
+    solver.solve(layer.model)
+    assert solver.solution_info() == "complete_hint"
+    assert layer.part.solution(solver).value == POOR.value
+    assert solver.float_value(second.value) == pytest.approx(
+        poor_start(other, "min-max-ratio").value
+    )
+
+
+@pytest.mark.parametrize("objective", ["min-sum-ratios", "min-max-ratio"])
+@pytest.mark.parametrize("depth", [1e-9, 1e9])
+def test_the_whole_value_is_exact_at_any_scale(objective, depth):
+    instance = foa.Instance(INSTANCE.cameras, INSTANCE.targets * [1, depth])
+    layer = CpSat(instance, objective)
+    layer.model.minimize(layer.part.whole_value)
+    solution, units = layer.solve()
+    assert solution.value == pytest.approx(truth.optimum(instance, objective), rel=1e-7, abs=0)
+    assert units * layer.part.unit == pytest.approx(solution.value, rel=1e-7, abs=0)
+
+
+def test_the_whole_value_can_be_constrained():
+    optimum = truth.optimum(INSTANCE, "min-sum-ratios")
+    for share, status in ((1.001, "feasible"), (0.999, "infeasible")):
+        layer = CpSat(INSTANCE)
+        layer.model.add(layer.part.whole_value <= int(share * optimum / layer.part.unit))
+        assert layer.solve()[0].status == status
+
+
+def test_boolean_and_global_constraints_that_the_hint_breaks_are_named():
+    layer = CpSat(INSTANCE)
+    model, x = layer.model, layer.part.x
+    model.add_bool_or([~x[CHOSEN], x[0, 1, 3]]).with_name("clause")
+    model.add(x[CHOSEN] == 0).only_enforce_if(x[0, 1, 2]).with_name("idle")
+    with pytest.warns(UserWarning, match="clause"):
+        assert layer.set_start(POOR).broken == ("clause",)
+
+    layer = CpSat(INSTANCE)
+    slots = [layer.model.new_optional_fixed_size_interval_var(0, 2, layer.part.x[CHOSEN], "a")]
+    slots.append(layer.model.new_fixed_size_interval_var(1, 2, "b"))
+    layer.model.add_no_overlap(slots).with_name("one_at_a_time")
+    with pytest.warns(UserWarning, match="one_at_a_time"):
+        assert layer.set_start(POOR).broken == ("one_at_a_time",)
+
+
+def test_two_parts_of_one_mathopt_model_share_a_hint():
+    layer = MathOpt(INSTANCE)
+    layer.model.delete_variable(layer.flag("gone"))
+    second = add_focus_of_attention(layer.model, INSTANCE, "min-max-ratio")
+    layer.set_start(POOR)
+    best = second.set_start(model_params=layer.part.model_params).solution
+    (hint,) = layer.part.model_params.solution_hints
+    assert set(hint.variable_values) == set(layer.model.variables())
+    params = mathopt.SolveParameters(solution_limit=1)
+    result = mathopt.solve(
+        layer.model, mathopt.SolverType.GSCIP, params=params, model_params=second.model_params
+    )
+    assert np.array_equal(layer.part.solution(result).assignment, POOR.assignment)
+    assert np.array_equal(second.solution(result).assignment, best.assignment)
+
+
+def test_quadratic_and_indicator_constraints_that_the_hint_breaks_are_named():
+    layer = MathOpt(INSTANCE)
+    model, on, off = layer.model, layer.part.x[CHOSEN], layer.part.x[0, 1, 0]
+    model.add_quadratic_constraint(on * on <= 0, name="square")
+    model.add_quadratic_constraint(on * off <= 0, name="harmless")
+    model.add_indicator_constraint(indicator=on, implied_constraint=off >= 1, name="implied")
+    model.add_indicator_constraint(indicator=off, implied_constraint=on <= 0, name="idle")
+    with pytest.warns(UserWarning, match="square, implied"):
+        assert layer.set_start(POOR).feasible is False
+
+
+def test_the_wrong_kind_of_model_or_result_is_refused():
+    with pytest.raises(foa.InputError, match=r"CpModel or a mathopt\.Model; got dict"):
+        add_focus_of_attention({}, INSTANCE)
+    with pytest.raises(foa.InputError, match="a CpSolver that has solved"):
+        CpSat(INSTANCE).part.solution(new_solver({}))
+    with pytest.raises(foa.InputError, match=r"result of mathopt\.solve"):
+        MathOpt(INSTANCE).part.solution(None)
