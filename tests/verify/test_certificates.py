@@ -139,7 +139,7 @@ def test_weights_that_only_tie_rule_nothing_out():
 
 
 def test_a_target_projected_onto_both_inner_cameras_keeps_its_wide_angle():
-    cameras = moved(foa.Instance([-1, 0, 0, 1], [[0, 1], [0, 2]]), turn=0.7).cameras
+    cameras = moved(foa.Instance([-1, 0, 0, 3], [[0, 1], [0, 2]]), turn=0.7).cameras
     instance = foa.Instance(cameras, [[1e-30, -1e-30], 5 * cameras[-1]])
     certificate = foa.Certificate("potentials", {"potentials": np.zeros(4)})
     value = foa.evaluate(instance, "max-sum-angles", [[0, 3], [1, 2]])

@@ -224,6 +224,14 @@ def test_a_reference_is_evidence_on_both_sides(no_search):
     assert foa.verify(instance, answer, gap * 0.999, reference=reference).result == "refuted"
 
 
+def test_a_bound_that_just_misses_eps_decides_nothing(no_search):
+    instance, best = planted(50)
+    answer = replace(with_targets_swapped(instance, best), certificate=best.certificate)
+    gap = answer.value / best.value - 1
+    verdict = foa.verify(instance, answer, gap * 0.999)
+    assert (verdict.result, verdict.gap) == ("undecided", pytest.approx(gap))
+
+
 def test_a_reference_is_not_trusted(no_search):
     instance, solution = planted(50)
     answer = replace(solution, bound=None, certificate=None)
