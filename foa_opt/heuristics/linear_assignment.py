@@ -14,7 +14,7 @@ from foa_opt.schema.arrays import Floats, Ints
 Check = Callable[[], None]
 """Called many times a second. It may raise, to stop the work."""
 
-COARSEST = 32
+COARSEST = 64
 """Matrices with no more rows than this start from potentials of 0."""
 ENTRIES_BETWEEN_CHECKS = 30_000_000
 FREE = -1
@@ -58,7 +58,7 @@ def _coarse_potentials(costs: Floats, check: Check) -> Floats:
 
 def _alike_in_a_row(costs: Floats) -> Ints:
     """The rows in order of their first principal component, so that every other is a fair half."""
-    probes = costs[:, :: len(costs) // COARSEST]
+    probes = costs[:, :: 2 * len(costs) // COARSEST]
     probes = probes - probes.mean(axis=1, keepdims=True)
     probes -= probes.mean(axis=0)
     return np.argsort(probes @ np.linalg.eigh(probes.T @ probes)[1][:, -1])

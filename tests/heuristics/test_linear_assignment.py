@@ -17,7 +17,7 @@ KINDS = {
 }
 
 
-@pytest.mark.parametrize("n", [1, 2, 7, 33, 150])
+@pytest.mark.parametrize("n", [1, 2, 7, 65, 150])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_least_sum_is_scipys_and_the_potentials_prove_it(kind, n):
     costs = KINDS[kind](np.random.default_rng(n), n)
@@ -28,7 +28,7 @@ def test_the_least_sum_is_scipys_and_the_potentials_prove_it(kind, n):
     assert (costs - potentials).min(axis=1).sum() + potentials.sum() == best
 
 
-@pytest.mark.parametrize("n", [1, 2, 7, 33, 150])
+@pytest.mark.parametrize("n", [1, 2, 7, 65, 150])
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_assignment_stays_below_the_least_maximum(kind, n):
     costs = KINDS[kind](np.random.default_rng(n), n)
