@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from numbers import Integral
@@ -48,10 +48,27 @@ def gather_cases(instances: Sources, families: object, sizes: object, seeds: obj
     ]
     if not cases:
         raise InputError("there is nothing to compare on: give instances, or families and sizes")
-    name, uses = Counter(case.name for case in cases).most_common(1)[0]
-    if uses > 1:
-        raise InputError(f"instances must be distinct; {name!r} is given {uses} times")
+    _check_distinct(case.name for case in cases)
     return cases
+
+
+def names_of(sources: Sequence[object]) -> list[str]:
+    """A file goes by its name, or by its whole path where two share a name."""
+    names = [
+        Path(source).name if isinstance(source, str | os.PathLike) else f"instance-{index}"
+        for index, source in enumerate(sources)
+    ]
+    uses = Counter(names)
+    pairs = zip(names, sources, strict=True)
+    names = [name if uses[name] == 1 else str(source) for name, source in pairs]
+    _check_distinct(names)
+    return names
+
+
+def _check_distinct(names: Iterable[str]) -> None:
+    for name, uses in Counter(names).items():
+        if uses > 1:
+            raise InputError(f"instances must be distinct; {name!r} is given {uses} times")
 
 
 def _seeds(seeds: object) -> tuple[int, ...]:
@@ -72,19 +89,10 @@ def _grid(families: list[Any], sizes: list[Any]) -> list[tuple[str, int]]:
 
 
 def _named(instances: Sources) -> list[tuple[str, object]]:
-    """A file goes by its name, or by its whole path where two share a name."""
     if isinstance(instances, Mapping):
         return [(str(name), source) for name, source in instances.items()]
     sources = listed(instances)
-    names = [
-        Path(source).name if isinstance(source, str | os.PathLike) else f"instance-{index}"
-        for index, source in enumerate(sources)
-    ]
-    uses = Counter(names)
-    return [
-        (name if uses[name] == 1 else str(source), source)
-        for name, source in zip(names, sources, strict=True)
-    ]
+    return list(zip(names_of(sources), sources, strict=True))
 
 
 def _load(source: object) -> Instance:

@@ -16,14 +16,6 @@ from foa_opt.schema.errors import InputError
 from foa_opt.schema.saving import PathLike
 
 
-class StudyInterrupted(KeyboardInterrupt):
-    """Ctrl-C during a study. `table` holds the finished rows."""
-
-    def __init__(self, table: pd.DataFrame) -> None:
-        super().__init__()
-        self.table = table
-
-
 def conduct(
     plan: Plan,
     venue: Venue,
@@ -41,8 +33,10 @@ def conduct(
             if folder:
                 folder.write_table(results)
                 write_report(folder.path, plan, results, venue, command)
-        except KeyboardInterrupt:
-            raise StudyInterrupted(frame(plan, results)) from None
+        except KeyboardInterrupt as interrupt:
+            # A subclass would not do: Python exits with 130 only on KeyboardInterrupt itself.
+            vars(interrupt)["table"] = frame(plan, results)
+            raise
     return frame(plan, results)
 
 

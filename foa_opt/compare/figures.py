@@ -49,8 +49,7 @@ def _progress(plan: Plan, results: Results, table: pd.DataFrame) -> Picture:
         for series, eps, key in zip(runs["series"], runs["eps"], runs["run_id"], strict=True)
     }
     oracle = next(oracle for oracle in plan.tasks if oracle.case.name == name)
-    if "exact" not in set(runs["method"]):
-        keys["oracle (warm)"] = oracle.key
+    keys["oracle (warm)"] = oracle.key
     histories = {
         label: [Progress(*event) for event in results[key].events] for label, key in keys.items()
     }

@@ -21,7 +21,8 @@ from foa_opt.compare.dispatch import Results, Venue
 from foa_opt.compare.figures import Picture, pictures
 from foa_opt.compare.folder import REPORT
 from foa_opt.compare.plan import Plan
-from foa_opt.compare.table import BLANK, figure, frame, remarks, summary
+from foa_opt.compare.summary import BLANK, figure, remarks, summary
+from foa_opt.compare.table import frame
 from foa_opt.schema.objectives import objective_named
 from foa_opt.schema.saving import atomic
 
@@ -47,7 +48,7 @@ def write_report(folder: Path, plan: Plan, results: Results, venue: Venue, comma
         summary=_table(summary(table)),
         remarks="".join(f"<li>{escape(remark)}</li>" for remark in remarks(table)),
         figures="".join(_save(folder, each) for each in pictures(plan, results, table)),
-        sizes=_table(summary(table.sort_values("n", kind="stable"), "n")),
+        sizes=_table(_by_size(table)),
         instances=_table(pd.DataFrame(_instances(plan, results))),
         runs=_table(_runs(table)),
         command=escape(command),
@@ -73,6 +74,11 @@ def _save(folder: Path, picture: Picture) -> str:
         f'<figure><img src="data:image/png;base64,{data}" alt="{picture.name}">'
         f"<figcaption>{caption}</figcaption></figure>"
     )
+
+
+def _by_size(table: pd.DataFrame) -> pd.DataFrame:
+    summaries = {n: summary(runs) for n, runs in table.groupby("n")}
+    return pd.concat(summaries, names=["n"]).reset_index("n")
 
 
 def _instances(plan: Plan, results: Results) -> Iterator[dict[str, object]]:

@@ -1,0 +1,153 @@
+"""``foa compare``"""
+
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TypeVar
+
+import typer
+
+from foa_opt.cli import options
+from foa_opt.cli.live import waiting
+from foa_opt.cli.output import console, literal, say
+from foa_opt.cli.report import new_table
+from foa_opt.compare.cases import gather_cases, names_of
+from foa_opt.compare.entrants import DEFAULT_METHODS, VARIANTS, gather_entrants
+from foa_opt.compare.plan import DEFAULT_TIME_LIMIT, Plan
+from foa_opt.generate import FAMILIES
+from foa_opt.methods.table import METHODS
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+Several = list[str] | None
+"""An option that takes a list with commas, and may be repeated."""
+
+GENERATING, RUNNING = "Generated instances", "Where to run"
+BAR_WIDTH = 30
+
+
+def _option(metavar: str, text: str, panel: str | None = None) -> object:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
+
+
+METHODS_HELP = f"Of {', '.join([*METHODS, *VARIANTS])}. By default {', '.join(DEFAULT_METHODS)}."
+
+
+def compare(
+    context: typer.Context,
+    files: Annotated[Several, typer.Argument(metavar="FILE...", help="The instances.")] = None,
+    objective: options.ObjectiveName = DEFAULT_OBJECTIVE,
+    methods: Annotated[Several, _option("M,M", METHODS_HELP)] = None,
+    eps: Annotated[Several, _option("E,E", "The gaps to ask for; else each method's own.")] = None,
+    backends: Annotated[Several, _option("B,B", "The solvers for the exact methods.")] = None,
+    seeds: Annotated[int, _option("K", "Use the seeds 0 to K - 1.")] = 1,
+    time_limit: Annotated[float, _option("S", "Seconds for each run.")] = DEFAULT_TIME_LIMIT,
+    oracle_time_limit: Annotated[
+        float, _option("S", "Seconds for each instance's optimum.")
+    ] = DEFAULT_TIME_LIMIT,
+    output: Annotated[
+        str | None, _option("DIR", "Save the rows, figures and report here, and resume from it.")
+    ] = None,
+    family: Annotated[Several, _option("F,F", f"Of {', '.join(FAMILIES)}.", GENERATING)] = None,
+    sizes: Annotated[Several, _option("N,N", "The numbers of targets.", GENERATING)] = None,
+    jobs: Annotated[int, _option("N", "In this many local processes.", RUNNING)] = 1,
+    scheduler: Annotated[str | None, _option("ADDRESS", "On this Dask cluster.", RUNNING)] = None,
+    cameras: options.Cameras = None,
+    targets: options.Targets = None,
+    line_tolerance: options.LineTolerance = None,
+    encoding: options.Encoding = None,
+    decimal: options.DecimalMark = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Run methods side by side, and measure each against the optimum."""
+    from foa_opt.compare.conduct import conduct
+    from foa_opt.compare.dispatch import Venue
+    from foa_opt.compare.folder import REPORT, TABLE
+
+    venue = Venue(jobs, scheduler=scheduler)
+    entrants = gather_entrants(
+        _words(methods) if methods else DEFAULT_METHODS,
+        _numbers("--eps", eps, float),
+        _words(backends),
+    )
+    reading = (line_tolerance, encoding, decimal, sheet)
+    instances = {
+        name: options.load_instance(file, None, None, *reading)
+        for name, file in zip(names_of(files or []), files or [], strict=True)
+    }
+    if cameras or targets:
+        instances[f"{cameras}+{targets}"] = options.load_instance(None, cameras, targets, *reading)
+    cases = gather_cases(instances, _words(family), _numbers("--sizes", sizes, int), seeds)
+    plan = Plan.checked(cases, objective, entrants, time_limit, oracle_time_limit)
+    try:
+        with _progress_bar() as on_progress:
+            table = conduct(plan, venue, output, _command(context), on_progress)
+    except KeyboardInterrupt as interrupt:
+        finished = vars(interrupt).get("table")
+        if finished is not None and len(finished):
+            _show(finished)
+            where = f"are in {output}; the same command resumes" if output else "are shown above"
+            say("stopped:", f"{len(finished)} of {len(plan.runs)} runs {where}", stderr=True)
+        raise
+    _show(table)
+    if output is not None:
+        say("rows", Path(output, TABLE))
+        say("report", Path(output, REPORT))
+
+
+def _words(lists: Several) -> list[str]:
+    return [word.strip() for text in lists or [] for word in text.split(",")]
+
+
+def _numbers(flag: str, lists: Several, kind: Callable[[str], T]) -> list[T]:
+    try:
+        return [kind(word) for word in _words(lists)]
+    except ValueError:
+        what = "whole numbers" if kind is int else "numbers"
+        got = ",".join(lists or [])
+        raise InputError(f"{flag} must be {what} with commas between; got {got!r}") from None
+
+
+def _command(context: typer.Context) -> str:
+    """The command line, with the options that differ from their defaults."""
+    words = ["foa", "compare", *(context.params["files"] or ())]
+    for option in context.command.params:
+        value = context.params.get(option.name or "")
+        if option.name != "files" and value and value != option.default:
+            several = isinstance(value, list | tuple)
+            words += [option.opts[0], ",".join(value) if several else str(value)]
+    return shlex.join(words)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    bar = ""
+
+    def update(done: int, total: int) -> None:
+        nonlocal bar
+        if done and not bar:
+            say("resuming:", f"{done} of {total} runs are already done", stderr=True)
+        filled = BAR_WIDTH * done // total
+        bar = f"  [{'#' * filled:{BAR_WIDTH}}] {done}/{total} runs"
+
+    with waiting("comparing", lambda: bar):
+        yield update
+
+
+def _show(table: "pd.DataFrame") -> None:
+    from foa_opt.compare.summary import remarks, summary
+
+    lines = summary(table)
+    shown = new_table(
+        *(name.replace(" ", "\n") for name in lines.columns), numeric=lines.shape[1] - 1
+    )
+    for line in lines.itertuples(index=False):
+        shown.add_row(*map(literal, line))
+    console().print(shown)
+    for remark in remarks(table):
+        say("note:", remark)

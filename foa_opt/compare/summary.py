@@ -1,0 +1,74 @@
+"""A study's table in a few lines of text, for the terminal and the report."""
+
+from typing import Any
+
+import pandas as pd
+
+from foa_opt.compare.plan import ORACLE
+from foa_opt.compare.runs import NOT_APPLICABLE
+from foa_opt.plot.series import series_names
+from foa_opt.schema.objectives import objective_named
+from foa_opt.schema.solution import Status
+
+BLANK = "-"
+
+
+def summary(table: pd.DataFrame) -> pd.DataFrame:
+    """One line for each method and eps, and a last one for the oracle."""
+    groups = table.groupby([series_names(table), "eps"], sort=False, dropna=False)
+    lines = [_line(str(method), runs) for (method, _), runs in groups]
+    instances = table.drop_duplicates("instance")
+    oracle = {
+        "method": ORACLE.label,
+        "eps": figure(ORACLE.eps, "g"),
+        "solved": f"{instances['optimum'].count()}/{len(instances)}",
+        "median s": _median(instances["oracle_runtime"]),
+    }
+    return pd.DataFrame([*lines, oracle]).fillna(BLANK)
+
+
+def remarks(table: pd.DataFrame) -> list[str]:
+    """A sentence for each kind of run that went without an answer, a certificate or an optimum."""
+    doubted = table["verdict"].isin(["refuted", "undecided"])
+    outcome = table["verdict"].where(doubted, table["status"])
+    explained = table.assign(method=series_names(table), outcome=outcome)[table["reason"].notna()]
+    # Methods whose first example is the same share one sentence.
+    kinds: dict[tuple[str, str], dict[str, int]] = {}
+    for (method, what), runs in explained.groupby(["method", "outcome"], sort=False):
+        example = f"On {runs['instance'].iloc[0]}: {runs['reason'].iloc[0]}"
+        kinds.setdefault((str(what), example), {})[str(method)] = len(runs)
+    notes = [
+        f"{sum(counts.values())} {what} ({', '.join(counts)}). {example}"
+        for (what, example), counts in kinds.items()
+    ]
+    oracles = table.drop_duplicates("instance")["oracle_status"]
+    if count := int((~oracles.isin([Status.OPTIMAL, Status.INFEASIBLE, NOT_APPLICABLE])).sum()):
+        notes.append(
+            f"The oracle did not finish on {count} of {len(oracles)} instances: "
+            "their runs have a proven gap, but no ratio."
+        )
+    return notes
+
+
+def figure(number: Any, form: str) -> str:
+    """A number as text, where there is one."""
+    return BLANK if pd.isna(number) else format(number, form)
+
+
+def _line(method: str, runs: pd.DataFrame) -> dict[str, str]:
+    maximise = objective_named(runs["objective"].iloc[0]).maximise
+    verdicts = runs["verdict"].dropna()
+    return {
+        "method": method,
+        "eps": figure(runs["eps"].iloc[0], "g"),
+        "solved": f"{runs['value'].count()}/{len(runs)}",
+        "certified": str((verdicts == "certified").sum()) if len(verdicts) else BLANK,
+        "mean ratio": figure(runs["ratio"].mean(), ".5f"),
+        "worst ratio": figure(runs["ratio"].min() if maximise else runs["ratio"].max(), ".5f"),
+        "worst gap": figure(runs["proven_gap"].max(), ".3%"),
+        "median s": _median(runs["runtime"]),
+    }
+
+
+def _median(seconds: "pd.Series[float]") -> str:
+    return figure(seconds.dropna().median(), ".4f")
