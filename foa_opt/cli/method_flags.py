@@ -1,0 +1,86 @@
+"""Turn the flags of ``foa solve`` into a method, so that none of them is ignored."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from foa_opt.cli.options import source
+from foa_opt.io import read_solution
+from foa_opt.io.source import naming
+from foa_opt.methods.settings import Exact, LocalSearch, Method, Qptas
+from foa_opt.methods.table import METHODS
+from foa_opt.schema.errors import InputError, look_up
+from foa_opt.schema.instance import Instance
+from foa_opt.schema.solution import Solution
+
+THREADED = ("auto", Exact.name)
+"""The methods that call a MIP solver."""
+
+
+@dataclass(frozen=True)
+class MethodFlags:
+    """The flags as given; None for those that were not."""
+
+    method: str | None
+    backend: str | None
+    warm_start: str | None
+    no_reduce: bool
+    guesses: str | None
+    t: int | None
+    threads: int | None
+
+    def name(self) -> str:
+        """The method that was named, or else the one that the flags belong to."""
+        owners = self._owners()
+        name = next(iter(owners.values()), "auto") if self.method is None else self.method
+        look_up("method", name, METHODS)
+        for flag, owner in owners.items():
+            if owner != name and not (name == Exact.name and owner == self.warm_start):
+                raise InputError(f"{flag} belongs to the method {owner}, but the method is {name}")
+        if self.threads is not None and name not in THREADED:
+            raise InputError(
+                f"--threads belongs to the methods {' and '.join(THREADED)}, "
+                f"but the method is {name}"
+            )
+        return name
+
+    def settings(self, instance: Instance) -> Method:
+        """The method with its settings, and with its warm start read and checked."""
+        if (name := self.name()) != Exact.name:
+            return self._simple(name)
+        backend = Exact.backend if self.backend is None else self.backend
+        return Exact(backend, self._start(instance), reduce=not self.no_reduce)
+
+    def _owners(self) -> dict[str, str]:
+        flags = [
+            ("--backend", self.backend, Exact.name),
+            ("--warm-start", self.warm_start, Exact.name),
+            ("--no-reduce", self.no_reduce or None, Exact.name),
+            ("--guesses", self.guesses, Qptas.name),
+            ("--t", self.t, LocalSearch.name),
+        ]
+        return {flag: owner for flag, value, owner in flags if value is not None}
+
+    def _simple(self, name: str) -> Method:
+        if name == Qptas.name and self.guesses is not None:
+            return Qptas(self.guesses)
+        if name == LocalSearch.name and self.t is not None:
+            return LocalSearch(self.t)
+        return name
+
+    def _start(self, instance: Instance) -> Method | Solution | None:
+        start = self.warm_start
+        if start is None:
+            return Exact.warm_start
+        if start == "none":
+            return None
+        if start in METHODS:
+            return self._simple(start)
+        if not Path(source(start)).exists():
+            raise InputError(
+                f"--warm-start {start!r} is neither a file, nor none, "
+                f"nor one of {', '.join(METHODS)}"
+            )
+        solution = read_solution(source(start))
+        with naming(start):
+            solution.check_instance(instance)
+        return solution

@@ -1,0 +1,105 @@
+"""The options that several commands share, and the checks on them."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from foa_opt.io import read_instance
+from foa_opt.schema.arguments import check_time_limit
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.instance import Instance
+from foa_opt.schema.objectives import OBJECTIVES
+from foa_opt.schema.saving import check_writable
+
+READING = "Reading the instance"
+LEAST_SECONDS = 0.5
+"""What a step gets where earlier ones have used up the time limit."""
+
+
+def _reading(text: str, metavar: str) -> object:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel=READING, show_default=False)
+
+
+InstanceFile = Annotated[
+    str | None,
+    typer.Argument(metavar="FILE", help="A table, a workbook or JSON; - for standard input."),
+]
+Cameras = Annotated[str | None, _reading("A table of cameras, in place of FILE.", "FILE")]
+Targets = Annotated[str | None, _reading("A table of targets, in place of FILE.", "FILE")]
+LineTolerance = Annotated[
+    float | None, _reading("Move cameras up to this far onto their line.", "DISTANCE")
+]
+Encoding = Annotated[str | None, _reading("The text's encoding, such as cp1250.", "NAME")]
+DecimalMark = Annotated[str | None, _reading("The decimal mark, . or ,", "MARK")]
+Sheet = Annotated[str | None, _reading("The workbook's sheet.", "NAME")]
+ObjectiveName = Annotated[
+    str, typer.Option(metavar="NAME", help=f"One of {', '.join(OBJECTIVES)}.")
+]
+
+
+def load_instance(
+    file: str | None,
+    cameras: str | None = None,
+    targets: str | None = None,
+    line_tolerance: float | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Instance:
+    """The instance that the reading options describe."""
+    if (file is None) == (cameras is None) or (cameras is None) != (targets is None):
+        raise InputError("give either FILE, or both --cameras and --targets")
+    return read_instance(
+        file and source(file),
+        cameras=cameras and source(cameras),
+        targets=targets and source(targets),
+        line_tolerance=line_tolerance,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+    )
+
+
+def source(name: str) -> str:
+    """The path to read for a name on the command line."""
+    return "/dev/stdin" if name == "-" else name
+
+
+def check_outputs(*outputs: str | None, inputs: tuple[str | None, ...] = ()) -> None:
+    """Refuse, before any long work, outputs that cannot be written or would replace an input."""
+    taken = {
+        Path(name).resolve(): "is an input" for name in inputs if name and Path(name).is_file()
+    }
+    for name in outputs:
+        if name is None:
+            continue
+        if name == "-":
+            raise InputError("cannot write to -; name a file, or /dev/stdout")
+        check_writable(name)
+        path = Path(name).resolve()
+        if path in taken:
+            raise InputError(f"cannot write {name}: it {taken[path]}")
+        taken[path] = "is named for two outputs"
+
+
+class Clock:
+    """A time limit that runs from the start of the command."""
+
+    def __init__(self, context: typer.Context, limit: float | None) -> None:
+        self.limit = check_time_limit(limit)
+        self.started: float = context.obj
+
+    def remaining(self, share: float = 1.0) -> float:
+        """Seconds until this share of the limit is used, but enough for a first answer."""
+        left = self.started + share * self.limit - time.monotonic()
+        return max(left, min(self.limit, LEAST_SECONDS))
+
+
+def instance_and(other: str, files: list[str], two_tables: str | None) -> tuple[str | None, str]:
+    """FILE, unless --cameras and --targets replace it, and the argument that follows it."""
+    if len(files) != (1 if two_tables else 2):
+        expected = f"only {other} beside --cameras and --targets" if two_tables else f"FILE {other}"
+        raise InputError(f"expected {expected}; got {' '.join(files)}")
+    return None if two_tables else files[0], files[-1]

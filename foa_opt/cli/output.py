@@ -1,0 +1,50 @@
+"""The two streams: results go to standard output, and all else to standard error."""
+
+import sys
+from collections.abc import Iterable
+
+from rich.console import Console
+from rich.text import Text
+
+from foa_opt.cli.process import discard
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """A reader such as ``head`` has seen enough. Files and the exit code are still due."""
+        discard(sys.stderr if self.stderr else sys.stdout)
+
+
+def console(*, stderr: bool = False) -> Console:
+    """A console that never reads text as markup, so that ids and paths stay as typed."""
+    return _Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def literal(text: object) -> str:
+    """Text on one line, with nothing in it that a terminal would act on."""
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in str(text))
+
+
+def say(label: str, message: object, style: str = "bold", *, stderr: bool = False) -> None:
+    """One line that starts with a label, and is never wrapped."""
+    line = Text.assemble((label, style), " ", literal(message))
+    console(stderr=stderr).print(line, soft_wrap=True)
+
+
+def warn(message: object) -> None:
+    """One line of warning."""
+    say("warning:", " ".join(str(message).split()), "bold yellow", stderr=True)
+
+
+def complain(message: object) -> None:
+    """One line that says why the command failed."""
+    say("error:", message, "bold red", stderr=True)
+
+
+def write(chunks: Iterable[str]) -> None:
+    """Put the contents of a file on standard output, untouched."""
+    try:
+        sys.stdout.writelines(chunks)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        discard(sys.stdout)
