@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from foa_opt.methods.limits import too_large
+from foa_opt.methods.preconditions import needs_line, needs_objective
 from foa_opt.methods.settings import Qptas
 from foa_opt.run import Run, Stopped
 from foa_opt.schema.problem import Problem
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 OBJECTIVES = ("min-sum-ratios", "max-sum-angles")
 MOST_TARGETS_TO_ENUMERATE = 1_000
 BYTES_PER_TARGET = 1_000
-BYTES_PER_PAIR = 150
+BYTES_PER_PAIR = 250
 """An enumeration holds several tables with an entry for each left and right camera."""
 GUIDE_SHARES = (1 / 2, 1 / 5)
 """The guide's eps, as shares of the run's. The theorems make the last one always enough."""
@@ -22,10 +23,8 @@ GUIDE_SHARES = (1 / 2, 1 / 5)
 
 def obstacle(problem: Problem, settings: Qptas) -> str | None:
     """Refuse what the theorems do not cover, and what is too large."""
-    if problem.objective.name not in OBJECTIVES:
-        return f"solves only {' and '.join(OBJECTIVES)}"
-    if not problem.instance.line:
-        return f"needs cameras on a line; {problem.off_line()}"
+    if unmet := needs_objective(problem, OBJECTIVES) or needs_line(problem):
+        return unmet
     if problem.objective.measure == "angle" and (inside := problem.inside_thales_circle()):
         return f"needs every tracking angle to be at most 90 degrees; {inside}"
     if settings.guesses == "exhaustive" and problem.n > MOST_TARGETS_TO_ENUMERATE:

@@ -183,14 +183,17 @@ def test_a_target_inside_the_thales_circle_is_named_for_the_angles_only(method):
     assert foa.solve(instance, RATIOS, method).gap <= 0.1
 
 
-@pytest.mark.parametrize(
-    ("family", "n", "objective", "words"),
-    [
-        ("scattered", 3, ANGLES, "needs cameras on a line"),
-        ("uniform", 3, "min-max-ratio", "solves only min-sum-ratios and max-sum-angles"),
-        ("uniform", 1001, RATIOS, "at most 1,000 targets, and there are 1,001"),
-    ],
-)
-def test_what_the_schemes_cannot_take_is_refused(family, n, objective, words):
-    with pytest.raises(foa.InputError, match=words):
-        foa.solve(foa.generate(family, n), objective, EXHAUSTIVE)
+def test_only_the_papers_two_problems_are_taken():
+    off_the_line = Problem(foa.generate("scattered", 3), ANGLES)
+    assert qptas.obstacle(off_the_line, foa.Qptas()).startswith("needs cameras on a line")
+    bottleneck = Problem(foa.generate("uniform", 3), "min-max-ratio")
+    assert qptas.obstacle(bottleneck, foa.Qptas()).startswith("solves only")
+
+
+def test_past_its_size_limit_no_enumeration_starts(monkeypatch):
+    instance = foa.generate("uniform", 1001)
+    with pytest.raises(foa.InputError, match="at most 1,000 targets, and there are 1,001"):
+        foa.solve(instance, RATIOS, EXHAUSTIVE)
+    monkeypatch.setattr(relaxation, "relax", lambda guide: None)
+    solution = foa.solve(instance, RATIOS, "qptas", time_limit=60)
+    assert (solution.status, solution.stats["stop"]) == ("feasible", "finished")
