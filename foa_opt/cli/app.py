@@ -12,6 +12,7 @@ import typer
 
 from foa_opt.cli import output, process
 from foa_opt.cli.backends import backends
+from foa_opt.cli.compare import compare
 from foa_opt.cli.export import export
 from foa_opt.cli.generate import generate
 from foa_opt.cli.process import ExitCode
@@ -23,7 +24,7 @@ from foa_opt.schema.errors import InputError
 UsageError: Any = typer.BadParameter.__base__
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
-for command in (solve, verify, generate, export, backends):
+for command in (solve, verify, compare, generate, export, backends):
     app.command()(command)
 
 

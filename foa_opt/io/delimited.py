@@ -13,6 +13,7 @@ from foa_opt.io.header import (
     find_header,
     first_numbers,
     is_comment,
+    is_header,
     likeness,
 )
 from foa_opt.io.source import RowError
@@ -20,6 +21,8 @@ from foa_opt.io.tables import Table
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 """In order of preference. A space stands for any run of spaces and tabs."""
+BARE_SEPARATORS = (",", ";", "|", " ", "\t")
+"""The order where there is no header: a lone number is then no sign of a decimal comma below it."""
 QUOTED = r'"(?:[^"]++|"")*+"'
 SEARCHED_CHARACTERS = 100_000
 
@@ -79,24 +82,22 @@ def _rejoined(row: Row) -> Row:
 
 def _separator(heads: dict[str, list[Row]], decimal: str | None) -> str:
     """The separator that gives the fullest header, or else the first and widest row of numbers."""
-    candidates = [
-        # Words in a title can look like a header, but the row below will not line up with them.
-        (_lines_up(rows, index), score, not is_comment(row), -order, separator)
+    headers = [
+        # Words in a title can look like a header, but the rows below will not line up with them.
+        (_lines_up(rows, index), likeness(row), not is_comment(row), -index, -order, separator)
         for order, (separator, rows) in enumerate(heads.items())
         for index, row in enumerate(rows)
-        if (score := likeness(row))
+        if is_header(row)
     ]
-    if candidates and max(candidates)[0]:
-        return max(candidates)[-1]
+    if headers:
+        return max(headers)[-1]
     starts = [
-        (start, -len(filled(rows[start])), order, separator)
-        for order, (separator, rows) in enumerate(heads.items())
-        if separator != decimal and (start := first_numbers(rows)) is not None
+        (start, -len(filled(heads[separator][start])), order, separator)
+        for order, separator in enumerate(BARE_SEPARATORS)
+        if separator != decimal and (start := first_numbers(heads[separator])) is not None
     ]
-    if starts and not (candidates and max(candidates)[1] > 1):
+    if starts:
         return min(starts)[-1]
-    if candidates:
-        return max(candidates)[-1]
     return max(heads, key=lambda each: (each != " ") * sum(len(row) > 1 for row in heads[each]))
 
 

@@ -97,6 +97,12 @@ def likeness(row: Row) -> int:
     return len(found) if found & {"x", "y", "geographic"} else 0
 
 
+def is_header(row: Row) -> bool:
+    """Whether a row names columns, as a remark such as "# x runs east" does not."""
+    score = likeness(row)
+    return score > 1 or score == len(filled(row)) == 1
+
+
 def first_numbers(rows: list[Row]) -> int | None:
     """The index of the first row that holds numbers and nothing else."""
     for index, row in enumerate(rows):
@@ -115,15 +121,12 @@ def find_header(rows: list[Row], kinds: tuple[str, ...]) -> Header:
     if not any(map(filled, rows)):
         raise InputError("the table is empty")
     index = max(range(len(rows)), key=lambda i: (likeness(rows[i]), not is_comment(rows[i])))
-    start = first_numbers(rows) if len(kinds) == 1 else None
-    # A remark such as "# x runs east" is no header for the numbers below it.
-    remark = is_comment(rows[index]) and None in roles(filled(rows[index]))
-    if likeness(rows[index]) and not (remark and start is not None and likeness(rows[index]) == 1):
+    if is_header(rows[index]) or (likeness(rows[index]) and not is_comment(rows[index])):
         try:
             return _named(index, rows[index], kinds)
         except InputError as error:
             raise RowError(index + 1, str(error)) from None
-    if start is not None:
+    if len(kinds) == 1 and (start := first_numbers(rows)) is not None:
         return _unnamed(rows, start, kinds[0])
     index = max(range(len(rows)), key=lambda i: len(filled(rows[i])))
     wanted = "kind, x and y" if len(kinds) > 1 else "x and y, or coordinates only"
@@ -148,7 +151,7 @@ def _meaning(cell: str) -> tuple[str | None, str | None]:
 
 def _named(above: int, cells: Row, kinds: tuple[str, ...]) -> Header:
     found = roles(cells)
-    columns = {role: found.index(role) for role in ("kind", "id", "x", "y") if role in found}
+    columns = {role: column for column, role in enumerate(found) if role and role != "geographic"}
     for role in columns:
         if len(rivals := [c for c, each in zip(cells, found, strict=True) if each == role]) > 1:
             raise InputError(f"the columns {shown(rivals)} all give {role}; keep one")
@@ -165,7 +168,10 @@ def _named(above: int, cells: Row, kinds: tuple[str, ...]) -> Header:
 
 
 def _unnamed(rows: list[Row], start: int, kind: str) -> Header:
-    used = [column for column, cell in enumerate(rows[start]) if cell.strip()]
+    # A first row that lacks a number must not pass for the model of the others.
+    pairs = (row for row in rows[start:] if len(filled(row)) > 1 and first_numbers([row]) == 0)
+    model = next(pairs, rows[start])
+    used = [column for column, cell in enumerate(model) if cell.strip()]
     for index, row in enumerate(rows[:start]):
         # What is as wide as the data, or has digits of its own, is a header or a point: no title.
         cells = filled(row)
@@ -176,8 +182,8 @@ def _unnamed(rows: list[Row], start: int, kind: str) -> Header:
             )
     if len(used) > 2 or (len(used) == 1 and kind == "target"):
         raise RowError(
-            start + 1,
-            f"a table with no header must hold x and y only; got {shown(filled(rows[start]))}. "
+            rows.index(model) + 1,
+            f"a table with no header must hold x and y only; got {shown(filled(model))}. "
             "Add a header that names the columns",
         )
     return Header(start, None, dict(zip("xy", used, strict=False)))

@@ -64,6 +64,7 @@ def read_instance(
     check_encoding(encoding)
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal must be "." or ","; got {decimal!r}')
+    files: dict[tuple[str, ...], PathLike]
     if path is not None and cameras is None and targets is None:
         files = {KINDS: path}
     elif path is None and cameras is not None and targets is not None:
@@ -79,7 +80,7 @@ def read_instance(
             if sheet is not None and not with_sheets:
                 raise InputError(f"this is not a workbook, so it has no sheet {sheet!r}")
             points |= _read(file, contents[kinds], kinds, encoding, decimal, sheet)
-    with naming(" and ".join(map(os.fspath, files.values()))):
+    with naming(" and ".join(os.fspath(file) for file in files.values())):
         return _instance(points["camera"], points["target"], decimal, line_tolerance)
 
 

@@ -61,7 +61,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """A file's text, and the code page if that had to be guessed."""
     marked = next((name for mark, name in BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
-    if not known and re.search(rb"[\0-\6]{2}|\A(%PDF|\x1f\x8b|PAR1)", data[:64]):
+    if not known and re.search(rb"[\0-\6]|\A(%PDF|\x1f\x8b|PAR1)", data[:12]):
         raise InputError("this is not a text table, an .xlsx workbook or JSON")
     guess = None if known or _mostly_utf8(data) else _code_page(data)
     encoding = known or guess or "utf-8"
@@ -106,11 +106,13 @@ def _mostly_utf8(data: bytes) -> bool:
 
 def _code_page(data: bytes) -> str:
     """The likeliest code page, judged by the words that are not ASCII."""
-    words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data) if not word.isascii()]
+    words = [word for word in re.findall(rb"[@-\xff]+", data) if not word.isascii()]
     sample = b" ".join(words[:1000])
     # Accented letters stand among plain ones, where other scripts fill whole words. A few ids
     # are too little for a detector to tell the Latin code pages apart, so take the commonest.
-    if 2 * len(sample.decode("ascii", "ignore")) < len(sample) > 1:
+    # Shift JIS mixes in plain letters too, but leads with bytes that Latin text hardly uses.
+    high, leading = (len(re.findall(each, sample)) for each in (rb"[\x80-\xff]", rb"[\x81-\x9f]"))
+    if high > 2 and (2 * high > len(sample) or 3 * leading > len(sample)):
         from charset_normalizer import from_bytes
 
         if match := from_bytes(sample, cp_isolation=list(CODE_PAGES)).best():

@@ -1,7 +1,7 @@
 """Turn a table's rows into cameras and targets."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +24,16 @@ from foa_opt.schema.arrays import Floats
 from foa_opt.schema.errors import InputError
 
 KIND_NAMES = {kind + plural: kind for kind in KINDS for plural in ("", "s")}
-SUMMARIES = {"total": np.sum, "sum": np.sum, "mean": np.mean, "average": np.mean}
+SUMMARIES: dict[str, Callable[..., Floats]] = {
+    "total": np.sum,
+    "sum": np.sum,
+    "mean": np.mean,
+    "average": np.mean,
+}
+WIDTH_HINTS: dict[str | None, str] = {
+    ",": ". A cell with a comma, such as a decimal comma, needs quotes",
+    " ": ". A cell that is empty or has a space needs quotes",
+}
 
 
 @dataclass(frozen=True)
@@ -141,11 +150,10 @@ def _check_widths(table: Table, rows: list[Row], numbers: Sequence[int]) -> None
             slipped = len(row) > width and (len(row) > longest or bool(filled(row[width:])))
         if slipped:
             expected = width if header.cells else len(header.columns)
-            hint = {",": "commas", " ": "spaces, and empty cells,"}.get(table.separator or "")
             raise RowError(
                 number,
                 f"expected {expected} cell{'s' * (expected > 1)}; got {len(row)}: {shown(row)}"
-                + (f". Cells with {hint} need quotes" if hint else ""),
+                + WIDTH_HINTS.get(table.separator, ""),
             )
 
 
