@@ -4,6 +4,8 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
+
 from foa_opt.schema.arrays import Ints
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.problem import Problem
@@ -33,7 +35,7 @@ class Case:
         self.sign = problem.objective.sign
         self.best: Ints | None = None
         self.best_value: float | None = None
-        self.proofs = [] if problem.objective.maximise else [Proof(0.0, "costs being at least 0")]
+        self.proofs = [_trivial_proof(problem)]
         self.notes: list[str] = []
         """Sentences for the end of the reason."""
 
@@ -47,7 +49,7 @@ class Case:
             if self.sign * value < best:
                 self.best, self.best_value = assignment, value
 
-    def strongest(self, *, checked: bool = False) -> Proof | None:
+    def strongest(self, *, checked: bool = False) -> Proof:
         """The tightest proof, or the tightest checked one. The latest wins a tie."""
         usable = [
             proof
@@ -56,23 +58,21 @@ class Case:
             # A solver's word counts for nothing against an assignment in hand.
             and (self.best_value is None or not passes(self.problem, self.best_value, proof.bound))
         ]
-        return max(usable, key=lambda proof: self.sign * proof.bound, default=None)
+        return max(usable, key=lambda proof: self.sign * proof.bound)
 
-    def proves_answer(self, proof: Proof | None) -> bool:
+    def proves_answer(self, proof: Proof) -> bool:
         """Whether a proof shows that the answer is within eps, or rightly says infeasible."""
-        if proof is None:
-            return False
         if self.claim.status == Status.INFEASIBLE:
             return proof.bound == math.inf
         gap = self.gap_to(proof.bound)
         return gap is not None and gap <= self.claim.eps
 
-    def confirms_bound(self, proof: Proof | None) -> bool:
+    def confirms_bound(self, proof: Proof) -> bool:
         """Whether a proof shows that the stated bound holds, or there is nothing to show."""
         stated = self.claim.bound
         if stated is None or self.sign * stated == -math.inf:
             return True
-        return proof is not None and not passes(self.problem, proof.bound, stated)
+        return not passes(self.problem, proof.bound, stated)
 
     def gap_to(self, optimum: float) -> float | None:
         """The answer's gap, if this were the optimum."""
@@ -119,3 +119,10 @@ class Case:
             needed = claim.value / (1 + self.sign * claim.eps)
         gap = relative_gap(self.best_value, needed)
         return math.inf if gap is None else gap
+
+
+def _trivial_proof(problem: Problem) -> Proof:
+    objective = problem.objective
+    assert objective.ideal is not None
+    bound = objective.combine(np.full(problem.n, objective.ideal))
+    return Proof(bound, f"the limit on any one {objective.measure}")

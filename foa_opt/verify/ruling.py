@@ -14,7 +14,7 @@ def rule(case: Case, *, out_of_time: bool) -> Verdict:
     claim, proof, better = case.claim, case.strongest(checked=True), None
     if not case.proves_answer(proof):
         proof = case.strongest()
-    bound = proof.bound if proof and proof.bound < math.inf else None
+    bound = proof.bound if proof.bound < math.inf else None
     gap = None if bound is None else case.gap_to(bound)
 
     if case.best is not None and case.best_value is not None and case.refutes(case.best_value):
@@ -25,7 +25,7 @@ def rule(case: Case, *, out_of_time: bool) -> Verdict:
         better = replace(found, method="verify")
         if case.refutes_answer(case.best_value):
             gap = case.gap_to(case.best_value)
-    elif proof and case.proves_answer(proof):
+    elif case.proves_answer(proof):
         result, sentences = Result.CERTIFIED, [_proof(case, proof), *_caveats(case, proof)]
     else:
         result, sentences = Result.UNDECIDED, [_doubt(case, proof, out_of_time), *_caveats(case)]
@@ -69,14 +69,14 @@ def _proof(case: Case, proof: Proof) -> str:
     )
 
 
-def _doubt(case: Case, proof: Proof | None, out_of_time: bool) -> str:
+def _doubt(case: Case, proof: Proof, out_of_time: bool) -> str:
     claim = case.claim
     ending = "before time ran out" if out_of_time else "by the search"
     if claim.status == Status.INFEASIBLE:
         return f"Neither a finite assignment nor a proof that there is none was found {ending}."
     if claim.value is None:
         return "The solution has no assignment to judge."
-    at_most = case.gap_to(proof.bound) if proof else None
+    at_most = case.gap_to(proof.bound)
     at_least = case.gap_to(case.best_value) if case.best_value is not None else None
     if at_most is None or at_most == math.inf:
         low, eps = percents(at_least or 0.0, claim.eps)

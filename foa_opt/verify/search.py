@@ -73,11 +73,18 @@ def _solve(case: Case, eps: float, deadline: float) -> bool:
     if case.refutes(case.best_value):
         return False
     check_certificate(case, run.certificate, "the verifier's own certificate", deadline)
-    backend, bound = run.stats.get("backend"), _bound(run)
-    if bound is not None and (backend or run.infeasible):
-        source = f"the MIP solver ({backend})" if backend else "the method auto"
-        case.proofs.append(Proof(bound, source, checked=False))
+    if (bound := _bound(run)) is not None and (solver := _solver(run)):
+        case.proofs.append(Proof(bound, solver, checked=False))
     return run.done
+
+
+def _solver(run: Run[Problem]) -> str | None:
+    """The exact search that took part in a solve, if any. Only its bounds need no certificate."""
+    if backend := run.stats.get("backend"):
+        return f"the MIP solver ({backend})"
+    if run.stats.keys() & {"nodes", "thresholds"} or run.infeasible:
+        return "the exact search of the method auto"
+    return None
 
 
 def _new_run(case: Case, deadline: float) -> Run[Problem]:

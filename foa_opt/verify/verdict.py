@@ -33,7 +33,8 @@ class Verdict:
     value
         The assignment's value, recomputed. None where there is no valid assignment.
     bound
-        The bound on the optimum that the verifier established, if any.
+        The bound on the optimum that the verifier established. None for an invalid answer or an
+        infeasible instance.
     better
         The solution that refutes, where one does.
     """

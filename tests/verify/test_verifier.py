@@ -140,12 +140,13 @@ def test_a_claim_of_infeasibility_is_tested(n, objective):
 
 
 @pytest.mark.parametrize("n", [2, PAST_SMALL])
-def test_an_optimum_of_zero_allows_only_zero(n):
+@pytest.mark.parametrize("objective", ["min-sum-deviation", "min-sum-cosecant", "min-max-cosecant"])
+def test_right_angles_are_optimal_and_nothing_else_is(n, objective):
     instance = foa.Instance(2 * np.arange(2 * n), [[4 * k + 1, 1] for k in range(n)])
     rows = np.arange(2 * n).reshape(n, 2)
-    right_angles = foa.Solution.from_assignment(instance, "min-sum-deviation", rows)
+    right_angles = foa.Solution.from_assignment(instance, objective, rows)
     verdict = foa.verify(instance, right_angles)
-    assert (verdict.result, verdict.gap) == ("certified", 0)
+    assert (verdict.result, verdict.gap) == ("certified", pytest.approx(0))
     assert foa.verify(instance, with_targets_swapped(instance, right_angles)).result == "refuted"
 
 
@@ -241,7 +242,7 @@ def test_a_reference_is_not_trusted(no_search):
         assert foa.verify(instance, answer, reference=reference).result == "undecided"
 
 
-def test_the_bound_of_its_own_search_counts_only_from_a_mip_solver(monkeypatch):
+def test_the_bound_of_its_own_search_counts_only_from_an_exact_solver(monkeypatch):
     instance, solution = planted(50)
     answer = replace(solution, bound=None, certificate=None)
 
@@ -254,9 +255,11 @@ def test_the_bound_of_its_own_search_counts_only_from_a_mip_solver(monkeypatch):
         return foa.verify(instance, answer)
 
     assert verdict_when_auto_reports({}).result == "undecided"
-    verdict = verdict_when_auto_reports({"backend": "highs"})
-    assert verdict.result == "certified"
-    assert "takes the solver at its word" in verdict.reason
+    for stats, solver in ({"backend": "highs"}, "MIP solver"), ({"nodes": 9}, "exact search"):
+        verdict = verdict_when_auto_reports(stats)
+        assert verdict.result == "certified"
+        assert solver in verdict.reason
+        assert "takes the solver at its word" in verdict.reason
 
 
 def test_a_search_that_never_ends_is_cut_off(monkeypatch):

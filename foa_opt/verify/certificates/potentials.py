@@ -51,9 +51,25 @@ def _least_angles(reader: Reader, prices: Floats, left: Ints, right: Ints) -> Fl
     inner = problem.sides.left[0], problem.sides.right[0]
     terms = [problem.costs(*inner, np.arange(problem.n))]
     for side, partner in zip((left, right), reversed(inner), strict=True):
-        for targets in target_blocks(reader, len(side)):
-            angles = problem.costs(side, partner, targets[:, None])
-            terms.append((prices[side] - (1 + SLACK) * angles).min(axis=1))
+        terms += [
+            _least_with(reader, prices, side, partner, targets)
+            for targets in target_blocks(reader, 1)
+        ]
     # Projection onto a tilted line can put a target on both l and r. All three angles are then 0.
     blind = (line.depths == 0) & (line.feet == line.positions[list(inner), None]).all(axis=0)
     return np.concatenate([*terms, -np.pi * blind])
+
+
+def _least_with(reader: Reader, prices: Floats, side: Ints, partner: int, targets: Ints) -> Floats:
+    """For each target, the least over a side of a camera's price less its angle with `partner`."""
+    line = reader.problem.line
+    feet, depths = line.feet[targets], line.depths[targets]
+    reach, square = line.positions[partner] - feet, depths**2
+    least = np.full(len(targets), np.inf)
+    # This is the objective's own formula, with all that the cameras share taken out of the loop.
+    for position, price in zip(line.positions[side], prices[side], strict=True):
+        reader.check_time()
+        baseline = abs(position - line.positions[partner])
+        angles = np.arctan2(depths * baseline, (position - feet) * reach + square)
+        np.minimum(least, price - (1 + SLACK) * angles, out=least)
+    return least
