@@ -40,7 +40,7 @@ METHODS_HELP = f"Of {', '.join([*METHODS, *VARIANTS])}. By default {', '.join(DE
 
 def compare(
     context: typer.Context,
-    files: Annotated[Several, typer.Argument(metavar="FILE...", help="The instances.")] = None,
+    files: Annotated[Several, typer.Argument(metavar="FILE", help="The instances.")] = None,
     objective: options.ObjectiveName = DEFAULT_OBJECTIVE,
     methods: Annotated[Several, _option("M,M", METHODS_HELP)] = None,
     eps: Annotated[Several, _option("E,E", "The gaps to ask for; else each method's own.")] = None,
@@ -146,6 +146,7 @@ def _show(table: "pd.DataFrame") -> None:
     shown = new_table(
         *(name.replace(" ", "\n") for name in lines.columns), numeric=lines.shape[1] - 1
     )
+    shown.padding = (0, 0, 0, 1)
     for line in lines.itertuples(index=False):
         shown.add_row(*map(literal, line))
     console().print(shown)

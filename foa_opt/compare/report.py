@@ -42,6 +42,8 @@ FORMATS = {
 def write_report(folder: Path, plan: Plan, results: Results, venue: Venue, command: str) -> None:
     """Write the figures and the report of a finished study."""
     table = frame(plan, results)
+    runs = _runs(table)
+    explained = runs[runs["reason"] != BLANK][["instance", "method", "backend", "eps", "reason"]]
     page = Template((files(__package__) / "report.html").read_text(encoding="utf-8")).substitute(
         objective=escape(plan.objective),
         scope=_scope(plan),
@@ -50,7 +52,8 @@ def write_report(folder: Path, plan: Plan, results: Results, venue: Venue, comma
         figures="".join(_save(folder, each) for each in pictures(plan, results, table)),
         sizes=_table(_by_size(table)),
         instances=_table(pd.DataFrame(_instances(plan, results))),
-        runs=_table(_runs(table)),
+        runs=_table(runs.drop(columns="reason")),
+        reasons=_table(explained) if len(explained) else "<p>There are none.</p>",
         command=escape(command),
         facts=_definitions(_facts(plan, venue)),
     )

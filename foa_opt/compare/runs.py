@@ -132,7 +132,8 @@ def _with_verdict(
     instance = task.case.instance
     verdict = verify(instance, solution, eps, time_limit=task.time_limit, reference=reference)
     doubt = None if verdict.result == "certified" else verdict.reason
-    return replace(result, verdict=str(verdict.result), reason=result.reason or doubt)
+    reason = "; ".join(filter(None, (result.reason, doubt)))
+    return replace(result, verdict=str(verdict.result), reason=reason or None)
 
 
 def _thinned(events: list[Progress]) -> tuple[tuple[Any, ...], ...]:

@@ -62,8 +62,8 @@ def _draw_method(
 ) -> tuple[Artist, str]:
     worst = "max" if sign > 0 else "min"
     if rows["eps"].isna().all():
-        level = rows["ratio"].agg(worst)
-        return ax.axhline(level, color=look["color"], linestyle=":", lw=1.8, label=name), name
+        level = ax.axhline(rows["ratio"].agg(worst), color=look["color"], ls=":", label=name)
+        return level, f"{name} (no eps)"
     ax.plot(rows["eps"] * offset, rows["ratio"], linestyle="", ms=3.5, alpha=0.35, **look)
     ratios = rows.groupby("eps")["ratio"].agg(worst)
     return ax.plot(ratios.index * offset, ratios, ms=6, lw=1.4, label=name, **look)[0], name

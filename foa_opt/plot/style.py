@@ -17,9 +17,19 @@ RED = "#d7263d"
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Text properties that keep an id such as ``$a_1$`` as it was typed."""
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart, less the faint yellow.
-_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#555555")
-_MARKERS = "osD^vPX*"
+# The first six are Okabe and Ito's, which colour-blind readers can tell apart.
+_COLOURS = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#d55e00",
+    "#56b4e9",
+    "#555",
+    "#749",
+    "#993",
+)
+_MARKERS = "osD^vPh*"
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = (7.2, 4.4)) -> Axes:
