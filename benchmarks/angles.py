@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -60,46 +61,37 @@ def print_first_calls():
     print(f"First call in a process: {cold:.1f} s when it compiles, {warm:.1f} s from the cache.")
 
 
-def print_exact(n, seeds):
-    print(f"\nExact, n = {n:,}\n")
-    print("| family | scipy, s | matching, s | speed-up | worst speed-up | worst gap |")
-    print("|---|--:|--:|--:|--:|--:|")
-    for family in LINE_FAMILIES:
-        rows = []
-        for seed in range(seeds):
-            instance = foa.generate(family, n, seed)
-            optimum, baseline = plain_assignments(instance)
-            solution, ours = timed(foa.solve, instance, ANGLES, "matching")
-            assert math.isclose(solution.value, optimum, rel_tol=1e-8), (family, seed)
-            rows.append((baseline, ours, baseline / ours, solution.gap))
-        baseline, ours, ratios, gaps = zip(*rows, strict=True)
-        means = [statistics.geometric_mean(each) for each in (baseline, ours, ratios)]
-        print(
-            f"| {family} | {means[0]:.2f} | {means[1]:.2f} | {means[2]:.1f} "
-            f"| {min(ratios):.1f} | {max(gaps):.0e} |",
-            flush=True,
-        )
+def exact_row(instances):
+    rows = []
+    for instance in instances:
+        optimum, baseline = plain_assignments(instance)
+        solution, ours = timed(foa.solve, instance, ANGLES, "matching")
+        assert math.isclose(solution.value, optimum, rel_tol=1e-8)
+        rows.append((baseline, ours, baseline / ours, solution.gap))
+    *figures, gaps = zip(*rows, strict=True)
+    means = " | ".join(f"{statistics.geometric_mean(each):.2f}" for each in figures)
+    return f"{means} | {min(figures[-1]):.2f} | {max(gaps):.0e}"
 
 
-def print_coarse(n, eps, seeds):
-    print(f"\nFrom a coarse problem, n = {n:,}, eps = {eps}\n")
-    print("| family | solve, s | worst solve, s | worst verify, s | worst gap |")
-    print("|---|--:|--:|--:|--:|")
+def coarse_row(instances, eps):
+    solving, verifying, gaps = [], [], []
+    for instance in instances:
+        run = Run(Problem(instance, ANGLES), eps)
+        solving.append(timed(matching.relax, run)[1])
+        verdict, seconds = timed(foa.verify, instance, run.solution("auto", "proven"), eps)
+        assert verdict.result == "certified"
+        verifying.append(seconds)
+        gaps.append(run.gap)
+    mean = statistics.geometric_mean(solving)
+    return f"{mean:.2f} | {max(solving):.2f} | {max(verifying):.2f} | {max(gaps):.1e}"
+
+
+def print_table(title, columns, row, n, seeds):
+    print(f"\n{title}, n = {n:,}\n\n| family | {' | '.join(columns)} |")
+    print("|---|" + "--:|" * len(columns))
     for family in LINE_FAMILIES:
-        rows = []
-        for seed in range(seeds):
-            instance = foa.generate(family, n, seed)
-            run = Run(Problem(instance, ANGLES), eps)
-            _, solving = timed(matching.relax, run)
-            verdict, verifying = timed(foa.verify, instance, run.solution("auto", "proven"), eps)
-            assert verdict.result == "certified", (family, seed)
-            rows.append((solving, verifying, run.gap))
-        solving, verifying, gaps = zip(*rows, strict=True)
-        print(
-            f"| {family} | {statistics.geometric_mean(solving):.2f} | {max(solving):.2f} "
-            f"| {max(verifying):.2f} | {max(gaps):.1e} |",
-            flush=True,
-        )
+        instances = (foa.generate(family, n, seed) for seed in range(seeds))
+        print(f"| {family} | {row(instances)} |", flush=True)
 
 
 def main():
@@ -112,8 +104,11 @@ def main():
     print_first_calls()
     foa.solve(foa.generate("uniform", 10), ANGLES, "matching")
     print("\nSeconds and speed-ups are geometric means over the seeds, unless marked worst.")
-    print_exact(settings.n, settings.seeds)
-    print_coarse(settings.large, settings.eps, settings.seeds)
+    columns = ["scipy, s", "matching, s", "speed-up", "worst speed-up", "worst gap"]
+    print_table("Exact", columns, exact_row, settings.n, settings.seeds)
+    columns = ["solve, s", "worst solve, s", "worst verify, s", "worst gap"]
+    title, row = f"To a gap of {settings.eps}", partial(coarse_row, eps=settings.eps)
+    print_table(title, columns, row, settings.large, settings.seeds)
 
 
 if __name__ == "__main__":
