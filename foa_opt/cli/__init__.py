@@ -10,7 +10,7 @@ from foa_opt.cli import process
 def main() -> NoReturn:
     """Run the command that the process was given, and end the process with its exit code."""
     started = time.monotonic()
-    # Nothing is at stake while typer and rich load, and a KeyboardInterrupt can garble an import.
+    # Nothing is at stake while the libraries load, and a KeyboardInterrupt can garble an import.
     process.exit_on_interrupt()
     from foa_opt.cli.app import run
     from foa_opt.run import abandoned_workers

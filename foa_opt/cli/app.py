@@ -56,6 +56,10 @@ def run(arguments: Sequence[str], started: float | None = None) -> int:
             _invoke(list(arguments) or ["--help"], started or time.monotonic())
     except typer.Exit as ending:
         return ending.exit_code
+    except SystemExit as ending:
+        # The help has a console of typer's own, which answers a closed pipe with exit code 1.
+        if not isinstance(ending.__context__, BrokenPipeError):
+            raise
     except (KeyboardInterrupt, Exception) as error:
         return _report(error)
     return ExitCode.DONE

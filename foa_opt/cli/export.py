@@ -1,17 +1,26 @@
 """``foa export``"""
 
-from typing import Annotated
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated, Any
 
 import typer
 
 from foa_opt.cli import options
+from foa_opt.cli.child import in_child
+from foa_opt.cli.live import waiting
 from foa_opt.cli.output import say
 from foa_opt.io import read_solution
 from foa_opt.io.export import export_model
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
+from foa_opt.schema.saving import atomic
 
 
+@options.with_reading
 def export(
     files: Annotated[
         list[str],
@@ -32,23 +41,33 @@ def export(
             help="The camera pairs to hold. Choose all if you will add constraints.",
         ),
     ] = None,
-    cameras: options.Cameras = None,
-    targets: options.Targets = None,
-    line_tolerance: options.LineTolerance = None,
-    encoding: options.Encoding = None,
-    decimal: options.DecimalMark = None,
-    sheet: options.Sheet = None,
+    **reading: Any,
 ) -> None:
     """Write the model as an MPS or LP file, for any solver to read."""
-    file, model = options.instance_and("MODEL", files, cameras or targets)
+    file, model = options.instance_and("MODEL", files, options.tables(reading))
     if warm_start is not None and start is None:
         raise InputError("--warm-start needs --start, the file to write the start to")
-    options.check_outputs(model, start, inputs=(file, cameras, targets, warm_start))
-    instance = options.load_instance(
-        file, cameras, targets, line_tolerance, encoding, decimal, sheet
-    )
+    options.check_outputs(model, start, inputs=(file, *options.tables(reading), warm_start))
+    instance = options.load_instance(file, **reading)
     solution = None if warm_start is None else read_solution(options.source(warm_start))
-    export_model(instance, objective, model, solution, start, pairs=pairs)
+    with ExitStack() as stack, waiting("writing"):
+        model_draft = stack.enter_context(_draft(model))
+        start_draft = None if start is None else stack.enter_context(_draft(start))
+        # HiGHS keeps Python from seeing Ctrl-C for as long as it writes.
+        in_child(
+            partial(
+                export_model, instance, objective, model_draft, solution, start_draft, pairs=pairs
+            )
+        )
     say("model", model)
     if start is not None:
         say("start", start)
+
+
+@contextmanager
+def _draft(path: str) -> Iterator[Path]:
+    """A stand-in for `path`, in a folder that takes whatever a stopped writer leaves with it."""
+    with atomic(path) as scratch, TemporaryDirectory(prefix=".", dir=scratch.parent) as folder:
+        draft = Path(folder, Path(path).name)
+        yield draft
+        draft.replace(scratch)

@@ -1,8 +1,10 @@
 """The options that several commands share, and the checks on them."""
 
+import inspect
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
 import typer
 
@@ -12,6 +14,8 @@ from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.objectives import OBJECTIVES
 from foa_opt.schema.saving import check_writable
+
+Command = TypeVar("Command", bound=Callable[..., None])
 
 READING = "Reading the instance"
 LEAST_SECONDS = 0.5
@@ -41,12 +45,12 @@ ObjectiveName = Annotated[
 
 def load_instance(
     file: str | None,
-    cameras: str | None = None,
-    targets: str | None = None,
-    line_tolerance: float | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
+    cameras: Cameras = None,
+    targets: Targets = None,
+    line_tolerance: LineTolerance = None,
+    encoding: Encoding = None,
+    decimal: DecimalMark = None,
+    sheet: Sheet = None,
 ) -> Instance:
     """The instance that the reading options describe."""
     if (file is None) == (cameras is None) or (cameras is None) != (targets is None):
@@ -60,6 +64,19 @@ def load_instance(
         decimal=decimal,
         sheet=sheet,
     )
+
+
+def with_reading(command: Command) -> Command:
+    """Have typer fill a command's ``**reading`` with the options of `load_instance`."""
+    *own, _ = inspect.signature(command).parameters.values()
+    _, *shared = inspect.signature(load_instance).parameters.values()
+    vars(command)["__signature__"] = inspect.Signature([*own, *shared])
+    return command
+
+
+def tables(reading: dict[str, Any]) -> list[str]:
+    """The files that --cameras and --targets name."""
+    return [reading[key] for key in ("cameras", "targets") if reading[key] is not None]
 
 
 def source(name: str) -> str:
@@ -97,7 +114,7 @@ class Clock:
         return max(left, min(self.limit, LEAST_SECONDS))
 
 
-def instance_and(other: str, files: list[str], two_tables: str | None) -> tuple[str | None, str]:
+def instance_and(other: str, files: list[str], two_tables: list[str]) -> tuple[str | None, str]:
     """FILE, unless --cameras and --targets replace it, and the argument that follows it."""
     if len(files) != (1 if two_tables else 2):
         expected = f"only {other} beside --cameras and --targets" if two_tables else f"FILE {other}"

@@ -43,8 +43,9 @@ def complain(message: object) -> None:
 
 def write(chunks: Iterable[str]) -> None:
     """Put the contents of a file on standard output, untouched."""
+    stream = console().file  # Unlike sys.stdout, this is there even if the shell closed it.
     try:
-        sys.stdout.writelines(chunks)
-        sys.stdout.flush()
+        stream.writelines(chunks)
+        stream.flush()
     except BrokenPipeError:
         discard(sys.stdout)

@@ -1,4 +1,7 @@
-"""What belongs to the process as a whole: its exit codes, Ctrl-C, and how it ends."""
+"""What belongs to the process as a whole: its exit codes, Ctrl-C, and how it ends.
+
+This module loads before Ctrl-C is under control, so it imports little.
+"""
 
 import _thread
 import os
@@ -8,9 +11,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from enum import IntEnum
-from pathlib import Path
 from typing import NoReturn, TextIO
 
 PATIENCE = 2.0
@@ -29,7 +30,6 @@ class ExitCode(IntEnum):
     PIPE_CLOSED = 141
 
 
-@dataclass
 class _CtrlC:
     pressed_at: float | None = None
     held: bool = False
@@ -85,8 +85,8 @@ def interrupt_held() -> Iterator[None]:
 
 def discard(stream: TextIO) -> None:
     """Send what is left for a stream nowhere, so that Python does not complain of it at exit."""
-    with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
-        os.dup2(nowhere.fileno(), stream.fileno())
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def leave(code: int, *, at_once: bool) -> NoReturn:

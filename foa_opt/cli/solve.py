@@ -36,6 +36,7 @@ def _result(text: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Results")
 
 
+@options.with_reading
 def solve(
     context: typer.Context,
     file: options.InstanceFile = None,
@@ -67,12 +68,7 @@ def solve(
     ] = None,
     plot: Annotated[str | None, _result("Draw it as .png, .svg, .pdf or .jpg.", "FILE")] = None,
     json: Annotated[bool, _result("Print only the solution file.", None, "--json")] = False,
-    cameras: options.Cameras = None,
-    targets: options.Targets = None,
-    line_tolerance: options.LineTolerance = None,
-    encoding: options.Encoding = None,
-    decimal: options.DecimalMark = None,
-    sheet: options.Sheet = None,
+    **reading: Any,
 ) -> None:
     """Give each target its own pair of cameras.
 
@@ -80,10 +76,8 @@ def solve(
     """
     clock, goal = options.Clock(context, time_limit), objective_named(objective)
     flags = MethodFlags(method, backend, warm_start, no_reduce, guesses, t, threads)
-    _check_outputs(output, plot, inputs=(file, cameras, targets))
-    instance = options.load_instance(
-        file, cameras, targets, line_tolerance, encoding, decimal, sheet
-    )
+    _check_outputs(output, plot, inputs=(file, *options.tables(reading)))
+    instance = options.load_instance(file, **reading)
     settings = flags.settings(instance)
     try:
         with solving(goal) as on_progress:

@@ -1,6 +1,6 @@
 """``foa verify``"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -20,6 +20,7 @@ EXIT_CODES = {
 }
 
 
+@options.with_reading
 def verify(
     context: typer.Context,
     files: Annotated[
@@ -33,22 +34,15 @@ def verify(
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="What is open by then is undecided.")
     ] = SECONDS,
-    cameras: options.Cameras = None,
-    targets: options.Targets = None,
-    line_tolerance: options.LineTolerance = None,
-    encoding: options.Encoding = None,
-    decimal: options.DecimalMark = None,
-    sheet: options.Sheet = None,
+    **reading: Any,
 ) -> None:
     """Judge whether a solution is within eps of the optimum.
 
     Exits with 0 for certified, 1 for refuted and 3 for undecided.
     """
     clock = options.Clock(context, time_limit)
-    file, solution_file = options.instance_and("SOLUTION", files, cameras or targets)
-    instance = options.load_instance(
-        file, cameras, targets, line_tolerance, encoding, decimal, sheet
-    )
+    file, solution_file = options.instance_and("SOLUTION", files, options.tables(reading))
+    instance = options.load_instance(file, **reading)
     solution = read_solution(options.source(solution_file))
     with naming(solution_file):
         solution.check_instance(instance)

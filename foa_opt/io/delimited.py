@@ -53,7 +53,8 @@ def _trimmed(text: str, separator: str) -> str:
             return re.sub(r"[ \t]{2,}|\t", " ", text)
         return re.sub(rf"(?<!\S)({QUOTED})|[ \t]+", lambda match: match[1] or " ", text)
     blanks = " \t".replace(separator, "")
-    if not any(blank in text for blank in blanks):
+    edges = [blank + edge for blank in blanks if blank in text for edge in (separator, "\r", "\n")]
+    if text == text.strip(blanks) and not any(e in text or e[::-1] in text for e in edges):
         return text
     pad, inner = f"[{blanks}]", rf"[^{separator}\r\n]"
     opening = rf"(?<!{inner}){pad}*+({QUOTED})|(?<!{inner}){pad}++"

@@ -111,7 +111,7 @@ def test_solver_that_was_left_behind_does_not_hold_up_the_exit(start):
     assert (code, json.loads(out)["method"]) == (0, "shift")
 
 
-@pytest.mark.parametrize("line", ["generate uniform 5000", "solve site.csv --method shift"])
+@pytest.mark.parametrize("line", ["generate uniform 5000", "solve site.csv --method shift", "-h"])
 def test_closed_pipe_is_quiet(start, line):
     reading, writing = os.pipe()
     os.close(reading)
