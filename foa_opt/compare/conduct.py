@@ -9,7 +9,6 @@ import pandas as pd
 from foa_opt.compare.dispatch import Results, Venue, dispatch
 from foa_opt.compare.folder import Folder
 from foa_opt.compare.plan import Plan, Task
-from foa_opt.compare.report import write_report
 from foa_opt.compare.runs import Result
 from foa_opt.compare.table import frame
 from foa_opt.schema.errors import InputError
@@ -32,6 +31,8 @@ def conduct(
             _run_the_rest(plan, results, venue, folder, on_progress or (lambda done, total: None))
             if folder:
                 folder.write_table(results)
+                from foa_opt.compare.report import write_report  # Loads matplotlib.
+
                 write_report(folder.path, plan, results, venue, command)
         except KeyboardInterrupt as interrupt:
             # A subclass would not do: Python exits with 130 only on KeyboardInterrupt itself.
