@@ -37,13 +37,17 @@ class Weighing:
 
     def __init__(self, run: Run[Problem], groups: Groups, targets: Ints, ceiling: float) -> None:
         self.run, self.groups = run, groups
-        self.marks = mark(run.problem, groups.leaders, targets, groups.lefts)
+        self.marks = mark(run, groups.leaders, targets, groups.lefts)
         self.weights = np.zeros(len(groups.sizes))
         self.ceiling = ceiling
         """No assignment has only pairs wider than this."""
         self._targets = np.arange(len(targets))
         self._batch = min(len(targets), BATCH)
         self.batch_marks = self._batch * len(self.weights)
+
+    def needs(self, weights: Floats, width: float) -> Floats:
+        """The weight of each target's lightest pair wider than `width`; inf if it has none."""
+        return self._picks(self._targets, width, weights.copy())[0]
 
     def consider(self, weights: Floats, reached: float) -> None:
         """Keep these weights if they lower the ceiling. An assignment has the width `reached`."""
@@ -53,7 +57,7 @@ class Weighing:
         precision = max(SLACK, self.run.eps / 16)
 
         def refuted(width: float) -> bool:
-            return bool(self._picks(self._targets, width, weights.copy())[0].sum() > supply)
+            return bool(self.needs(weights, width).sum() > supply)
 
         low, high = reached, self.ceiling * (1 - precision)
         if high <= low or not refuted(high):
@@ -85,7 +89,8 @@ class Weighing:
         """Each turn's least weight and pair, and the total of the weights as `step` moves them."""
         batch = self._batch
         shares = self.groups.sizes * batch / len(self._targets)
-        gains = step / np.maximum(1, shares)
+        # Light cameras take shorter steps, or their weights would drown in the noise.
+        gains = step * (0.2 + 2 * weights) / np.maximum(1, shares)
         stride = batch * max(1, MARKS_AT_ONCE // self.batch_marks)
         total, parts = np.zeros(len(weights)), []
         for start in range(0, len(turns), stride):

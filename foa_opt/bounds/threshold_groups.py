@@ -75,4 +75,4 @@ class Groups:
     def deal(self, picks: Ints) -> Ints:
         """The assignment that gives out each side's cameras in the order of the picked groups."""
         ranks = np.argsort(np.argsort(picks, axis=0, kind="stable"), axis=0)
-        return self.members[ranks + np.array([0, len(picks)])]
+        return np.asarray(self.members[ranks + np.array([0, len(picks)])])

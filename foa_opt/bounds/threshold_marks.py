@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from foa_opt.compiled import compiled
+from foa_opt.run import Run
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Problem
 
@@ -34,14 +35,16 @@ class Marks(NamedTuple):
     """If not 0, a pair is one of the first `lefts` cameras and one of the others."""
 
 
-def mark(problem: Problem, cameras: Ints, targets: Ints, lefts: int = 0) -> Marks:
+def mark(run: Run[Problem], cameras: Ints, targets: Ints, lefts: int = 0) -> Marks:
     """The marks of these cameras, which on a line are listed from left to right."""
+    problem = run.problem
     columns, ones = np.arange(len(cameras))[None], np.ones(len(targets))
     if problem.objective.measure == "ratio":
         positions, depths = problem.line.positions[cameras], problem.line.depths[targets]
         return Marks(positions[None], columns, depths, 0 * ones, math.inf, lefts)
     values = np.empty((len(targets), len(cameras)))
     for rows in np.array_split(np.arange(len(targets)), 1 + values.size // 2**17):
+        run.check()
         values[rows] = _bearings(problem, cameras, targets[rows])
     margins = BEARING_ERROR * np.maximum(values.max(axis=1), -values.min(axis=1))
     period = math.pi if problem.objective.measure == "cosecant" else 2 * math.pi

@@ -3,6 +3,8 @@
 It takes O(m) memory, so it runs at any size and on any layout.
 """
 
+import math
+
 import numpy as np
 
 from foa_opt.compiled import compiled
@@ -20,7 +22,7 @@ MAX_CYCLES = 6
 
 
 def trade(run: Run[Problem], assignment: Ints) -> Ints:
-    """An assignment that is no worse than this one, which may be infinite. The run is offered it."""
+    """Improve an assignment, whose value may be infinite, and offer the result to the run."""
     problem = run.problem
     measure = MEASURES.index(problem.objective.measure)
     spare = np.flatnonzero(np.bincount(assignment.ravel(), minlength=problem.m) == 0)
@@ -39,7 +41,7 @@ def trade(run: Run[Problem], assignment: Ints) -> Ints:
             _trade(measure, seats, points, targets, worst, partners)
             count //= 2
         run.offer(assignment)
-        if run.done or not abs(problem.value(assignment) - before) > PATIENCE * min(before, 1e300):
+        if run.done or math.isclose(problem.value(assignment), before, rel_tol=PATIENCE):
             break
     return assignment
 

@@ -20,7 +20,6 @@ def relax(run: Run[Problem]) -> None:
         # A shift pair shares a position only if every assignment has a pair that does, and the
         # other cause of an infinite cost, a target on the line, does not depend on the pair.
         run.prove_infeasible()
-    if run.done:
         return
     from foa_opt.methods.bottleneck_relaxation import narrow
 
@@ -33,8 +32,8 @@ def solve(run: Run[Problem], settings: Exact) -> None:
     """Prove the run's eps, with a MIP solver where that is needed or `reduce` is off."""
     if settings.reduce:
         relax(run)
-    if settings.reduce and run.done:
-        return
+        if run.done:
+            return
     from foa_opt.methods.bottleneck_mip import minimise_worst, search_threshold
     from foa_opt.mip.triples import Triples
 

@@ -1,7 +1,7 @@
 """An auction that looks for an assignment whose pairs are all wider than a given width.
 
 A target without cameras takes its cheapest wide pair and evicts the holders, and each contested
-camera becomes dearer. Prices start at the threshold bound's weights, which already say what a
+camera becomes dearer. Prices start near the threshold bound's weights, which already say what a
 camera is worth, so a target rarely takes more than it needs.
 """
 
@@ -12,19 +12,23 @@ from foa_opt.bounds.threshold_marks import Marks, cheapest
 from foa_opt.compiled import compiled
 from foa_opt.schema.arrays import Floats, Ints
 
+FEE, BASE = (0.8, 5), (0.02, 0.4)
+"""The ranges of a factor on the fee for an eviction, and of its part that all targets share."""
+RISE, NOISE = (0.1, 0.7), 0.3
+"""A contested camera's rise in price, and the noise on all prices, as shares of the fee."""
 
-def auction(weighing: Weighing, width: float, bids: int) -> bool:
+
+def auction(weighing: Weighing, prices: Floats, width: float, bids: int) -> bool:
     """Hold one auction among all targets and single cameras, and say whether the run gained."""
     run, n = weighing.run, weighing.run.problem.n
-    run.check()
-    # An auction ends soon or goes round in circles, and no one setting suits every layout. So each
-    # draws its own: the fee for an eviction, and in shares of it the rise in price and the noise.
+    # An auction ends soon or goes round in circles, so each one draws settings of its own.
+    fee, base, rise = np.exp(run.rng.uniform(*np.log([FEE, BASE, RISE]).T))
+    # A target may overpay for idle cameras by about the share that the width leaves to spare.
     room = 1 / n + 1 - width / weighing.ceiling
-    fee, rise, noise = np.exp(run.rng.uniform(np.log([0.3, 0.1, 0.2]), np.log([3, 1, 1.2])))
-    jitter = noise * run.rng.random(4096 + len(weighing.weights))
-    prices, draws = weighing.weights / (fee * room), run.rng.integers(2**40, size=bids)
-    pairs = np.empty((n, 2), np.int64)
-    sold = _bid(weighing.marks, width, prices, rise, jitter, draws, pairs)
+    fees = fee * room * (base + weighing.needs(prices, width))
+    jitter = NOISE * run.rng.random(4096 + len(prices))
+    draws, pairs = run.rng.integers(2**40, size=bids), np.empty((n, 2), np.int64)
+    sold = _bid(weighing.marks, width, prices.copy(), fees, rise, jitter, draws, pairs)
     return sold and run.offer(weighing.groups.leaders[pairs])
 
 
@@ -33,12 +37,13 @@ def _bid(
     marks: Marks,
     width: float,
     prices: Floats,
+    fees: Floats,
     rise: float,
     jitter: Floats,
     draws: Ints,
     pairs: Ints,
 ) -> bool:
-    """Take one bid for each draw, until every target has its row of `pairs`. The fee is 1."""
+    """Take one bid for each draw, until every target has its row of `pairs`."""
     m, count = len(prices), len(pairs)
     holders, waiting = np.full(m, -1), np.arange(count)
     asked, queue = np.empty(m), np.empty(m, np.int64)
@@ -47,12 +52,13 @@ def _bid(
         place = draw % count
         start = (draw >> 20) % (len(jitter) - m)
         target = waiting[place]
+        fee = fees[target]
         count -= 1
         waiting[place] = waiting[count]
         for camera in range(m):
             held = holders[camera] >= 0
             prices[camera] -= 0.0 if held else relief
-            asked[camera] = prices[camera] + held + jitter[start + camera]
+            asked[camera] = prices[camera] + fee * (held + jitter[start + camera])
         _, first, second = cheapest(marks, target, width, asked, queue)
         if first < 0:
             return False
@@ -63,9 +69,9 @@ def _bid(
                 holders[pairs[loser, 0]] = holders[pairs[loser, 1]] = -1
                 waiting[count] = loser
                 count += 1
-                prices[camera] += rise
+                prices[camera] += rise * fee
                 # The idle cameras share an equal fall in price, which draws bidders to them.
-                relief += rise / (m - 2 * (len(pairs) - count))
+                relief += rise * fee / (m - 2 * (len(pairs) - count))
         holders[first] = holders[second] = target
         pairs[target, 0], pairs[target, 1] = first, second
         if count == 0:

@@ -50,8 +50,8 @@ def search_threshold(run: Run[Costs], weights: Floats, settings: Exact) -> None:
     """
     while not run.done:
         before = run.loss, run.floor
-        threshold = _next_threshold(run)
-        if not (found := columns_below(run, threshold, weights)):
+        # The incumbent is often optimal, so one refusal here beats a bisection's several.
+        if not (found := columns_below(run, run.needed_floor, weights)):
             return
         _ask(run, *found, settings)
         run.stats["thresholds"] = run.stats.get("thresholds", 0) + 1
@@ -90,10 +90,6 @@ def columns_below(
             return None
         kept.append(np.stack([first[pairs], second[pairs], np.full_like(pairs, target)]))
     return Triples.of(problem, *np.hstack(kept)), level
-
-
-def _next_threshold(run: Run[Costs]) -> float:
-    return min(run.needed_floor, run.loss)
 
 
 def _ask(run: Run[Costs], triples: Triples, level: float, settings: Exact) -> None:

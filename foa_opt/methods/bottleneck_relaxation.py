@@ -6,11 +6,11 @@ import numpy as np
 
 from foa_opt.bounds.threshold import Weighing, prove_threshold
 from foa_opt.bounds.threshold_groups import Groups
-from foa_opt.bounds.threshold_marks import width_of
+from foa_opt.bounds.threshold_marks import loss_of, width_of
 from foa_opt.heuristics.bottleneck_swaps import trade
 from foa_opt.methods.bottleneck_auction import auction
 from foa_opt.run import Run
-from foa_opt.schema.arrays import Ints
+from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Problem
 
 MAX_MARKS = 25_000_000
@@ -33,17 +33,20 @@ def narrow(run: Run[Problem], start: Ints) -> None:
     if line:
         _prove_by_outermost_pair(run)
     else:
-        prove_threshold(run, 1 if problem.objective.sign > 0 else -math.pi, np.zeros(problem.m))
+        prove_threshold(run, loss_of(problem, math.pi), np.zeros(problem.m))
     if run.done:
         return
     start = trade(run, start)
-    large = problem.n > 3 * HARDEST or problem.n * problem.m > MAX_FULL_MARKS
+    # With no obtuse angle anywhere, the cosecant falls as the angle widens, so the sides hold.
+    sided = bool(problem.halves or (line and not problem.inside_thales_circle()))
+    fits = problem.n * (2 * problem.n if sided else problem.m) <= MAX_FULL_MARKS
+    large = problem.n > 3 * HARDEST or not fits
     if large and not run.done:
-        _weigh_hardest(run, start)
+        _weigh_hardest(run, start, sided)
     if large and line and not run.done:
         _weigh_in_groups(run)
-    if problem.n * problem.m <= MAX_FULL_MARKS and not run.done:
-        _weigh_all(run)
+    if fits and not run.done:
+        _weigh_all(run, Groups.outermost(problem, problem.n) if sided else Groups.singles(problem))
 
 
 def _prove_by_outermost_pair(run: Run[Problem]) -> None:
@@ -56,14 +59,12 @@ def _prove_by_outermost_pair(run: Run[Problem]) -> None:
     prove_threshold(run, float(losses.max()), np.zeros(problem.m))
 
 
-def _weigh_hardest(run: Run[Problem], assignment: Ints) -> None:
+def _weigh_hardest(run: Run[Problem], assignment: Ints, sided: bool) -> None:
     """Often a few targets decide the optimum, by competing for a few cameras."""
     problem, targets = run.problem, np.arange(run.problem.n)
-    if problem.instance.line:
+    if sided:
         groups = Groups.outermost(problem, HARDEST)
-        outermost = groups.leaders[0], groups.leaders[-1], targets
-        ratio = problem.objective.measure == "ratio"
-        losses = problem.losses(*outermost) if ratio else -problem.angles(*outermost)
+        losses = problem.losses(groups.leaders[0], groups.leaders[-1], targets)
     else:
         groups = Groups.singles(problem)
         losses = problem.losses(assignment[:, 0], assignment[:, 1], targets)
@@ -84,11 +85,9 @@ def _weigh_in_groups(run: Run[Problem]) -> None:
             trade(run, groups.deal(weighing.balanced_picks(weighing.ceiling * (1 - step), step)))
 
 
-def _weigh_all(run: Run[Problem]) -> None:
+def _weigh_all(run: Run[Problem], groups: Groups) -> None:
     """Alternate between the bound and auctions at its prices, with more effort each round."""
     problem = run.problem
-    sided = problem.halves or (problem.instance.line and not problem.inside_thales_circle())
-    groups = Groups.outermost(problem, problem.n) if sided else Groups.singles(problem)
     weighing = _begin(run, groups, np.arange(problem.n))
     for effort, step in enumerate(ROUNDS):
         _lower_ceiling(weighing, step)
@@ -98,23 +97,20 @@ def _weigh_all(run: Run[Problem]) -> None:
 
 def _begin(run: Run[Problem], groups: Groups, targets: Ints) -> Weighing:
     """A weighing that has tried no weights at all and, on a line, the distance from the middle."""
-    problem = run.problem
-    weighing = Weighing(run, groups, targets, width_of(problem, run.floor))
+    weighing = Weighing(run, groups, targets, width_of(run.problem, run.floor))
     weighing.consider(weighing.weights, _reached(run))
     if groups.lefts and not run.done:
-        distances = np.abs(problem.line.positions[groups.leaders] - problem.sides.middle)
-        weighing.consider(distances, _reached(run))
+        weighing.consider(_distances(weighing), _reached(run))
     return weighing
 
 
 def _lower_ceiling(weighing: Weighing, step: float) -> None:
     """Ascend with one step size, until twice in a row that gains next to nothing."""
     run, weights, failures = weighing.run, weighing.weights, 0
-    batches = min(max(50, round(0.2 / step)), 1 + ASCENT_MARKS // weighing.batch_marks)
     while failures < 2 and not run.done:
         before = weighing.ceiling
         width = max(before * (1 - step / 2), width_of(run.problem, run.needed_floor))
-        weights = weighing.ascend(weights, width, step, batches)
+        weights = weighing.ascend(weights, width, step, _batches(weighing, step))
         weighing.consider(weights, _reached(run))
         failures = 0 if weighing.ceiling < before * (1 - step / 16) else failures + 1
 
@@ -125,7 +121,27 @@ def _raise_width(weighing: Weighing, bids: int, failures: int) -> None:
     while failed < failures and not run.done:
         enough = width_of(run.problem, run.floor + 0.99 * run.eps * abs(run.floor))
         share = (1, 1 / 2, 1 / 8, 1e-4)[failed % 4]
-        failed += not auction(weighing, _reached(run) + share * (enough - _reached(run)), bids)
+        width = _reached(run) + share * (enough - _reached(run))
+        failed += not auction(weighing, _prices(weighing, width), width, bids)
+
+
+def _prices(weighing: Weighing, width: float) -> Floats:
+    """The bound's weights, which may price only a few cameras, or a guess that prices them all."""
+    if weighing.run.rng.random() < 0.5:
+        return weighing.weights
+    if weighing.groups.lefts:
+        return weighing.groups.tidy(weighing.weights + _distances(weighing))
+    return weighing.ascend(0 * weighing.weights, width, 0.01, _batches(weighing, 0.01))
+
+
+def _distances(weighing: Weighing) -> Floats:
+    """The weights that say that the baselines must add up to enough."""
+    problem, groups = weighing.run.problem, weighing.groups
+    return groups.tidy(np.abs(problem.line.positions[groups.leaders] - problem.sides.middle))
+
+
+def _batches(weighing: Weighing, step: float) -> int:
+    return min(max(50, round(0.2 / step)), 1 + ASCENT_MARKS // weighing.batch_marks)
 
 
 def _reached(run: Run[Problem]) -> float:
