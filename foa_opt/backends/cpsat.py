@@ -1,6 +1,7 @@
 """CP-SAT, from OR-Tools. It takes whole numbers only, so the losses are rounded down."""
 
 import math
+import threading
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,8 +11,10 @@ from ortools.sat.python import cp_model
 
 from foa_opt.backends.contract import Outcome, Request
 from foa_opt.backends.program import Program, Row
+from foa_opt.run import Run
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.errors import InputError
+from foa_opt.schema.problem import Costs
 
 SMALLEST_GAP = 2.0**-8
 """The least gap that matters, in the scale of a request."""
@@ -37,15 +40,7 @@ def solve(request: Request) -> Outcome:
 
     watch = _Watch(request, unit)
     solver.best_bound_callback = lambda bound: request.on_bound(unit * bound)
-    limit = min(run.remaining, solver.parameters.max_time_in_seconds)
-    solver.parameters.max_time_in_seconds = limit
-
-    def stop() -> None:
-        solver.parameters.max_time_in_seconds = 0.0  # In case the search has not yet begun.
-        solver.stop_search()
-
-    with run.brake(stop):
-        status = solver.solve(model, watch)
+    status = _search(solver, model, watch, run)
     return replace(_outcome(solver, status, unit), start_value=watch.start_value)
 
 
@@ -82,6 +77,21 @@ def add_row(model: Any, row: Row, first: int = 0) -> Any:
     return constraint
 
 
+def _search(solver: Any, model: Any, watch: Any, run: Run[Costs]) -> Any:
+    def stop() -> None:
+        solver.parameters.max_time_in_seconds = 0.0  # In case the search has not yet begun.
+        solver.stop_search()
+
+    # Under a limit of its own, CP-SAT gives up seconds early for fear that a step will overrun it.
+    alarm = threading.Timer(min(run.remaining, threading.TIMEOUT_MAX), stop)
+    alarm.start()
+    try:
+        with run.brake(stop):
+            return solver.solve(model, watch)
+    finally:
+        alarm.cancel()
+
+
 def _whole(numbers: Floats) -> list[int]:
     return list(np.rint(numbers).astype(np.int64).tolist())
 
@@ -100,14 +110,12 @@ def _whole_objective(program: Program, gap: float) -> tuple[float, Floats]:
 
 
 def _settings(request: Request, unit: float) -> dict[str, Any]:
-    run = request.run
     return {
         "absolute_gap_limit": request.absolute_gap / unit,
         "relative_gap_limit": request.relative_gap,
-        "random_seed": run.seed % 2**31,
-        "num_workers": run.threads,
-        # Workers that race make the answer depend on the clock.
-        "interleave_search": run.threads > 1,
+        "random_seed": request.run.seed % 2**31,
+        # With more, the answer depends on which worker is first, even under `interleave_search`.
+        "num_workers": 1,
         # Below this level the LP leaves out the rows, and bounds nothing.
         "linearization_level": 2,
         # Presolve could otherwise cut off the start.

@@ -84,13 +84,13 @@ class Watch:
         """Watch a HiGHS object that runs within the block."""
         run = self.request.run
         highs.cbMipImprovingSolution.subscribe(self._on_point)
-        highs.cbMipInterrupt.subscribe(self._on_pause)
+        highs.cbMipInterrupt.subscribe(self._on_bound)
         highs.setOptionValue("time_limit", min(run.remaining, highs.getOptions().time_limit))
         # Each thread has a pool of its own, which refuses any size but the one that it began with.
         highspy.Highs.resetGlobalScheduler(True)
         try:
-            # Presolve calls nobody back, but it reads the time limit afresh. A simplex solve does
-            # neither: it ends by the limit that it began with.
+            # Unlike an interrupt, this also stops presolve. Nothing reaches into a simplex solve,
+            # which ends by the limit that it began with.
             with run.brake(lambda: highs.setOptionValue("time_limit", 0.0)):
                 yield
         finally:
@@ -103,9 +103,8 @@ class Watch:
             self.start_value = event.data_out.objective_function_value
         self.request.on_point(point)
 
-    def _on_pause(self, event: Any) -> None:
+    def _on_bound(self, event: Any) -> None:
         self.request.on_bound(event.data_out.mip_dual_bound)
-        event.interrupt(not self.request.run.remaining)
 
 
 def _outcome(highs: Any, cutoff: float) -> Outcome:

@@ -59,7 +59,7 @@ def start_point(embedding: Embedding, solution: Solution | None) -> Floats:
     """The variables' values for a user's solution, or for a computed one."""
     problem = embedding.problem
     if solution is None:
-        solution = heuristic_solution(embedding)
+        solution = _computed(embedding)
     if not isinstance(solution, Solution):
         raise InputError(
             f"the start must be a Solution; got {type(solution).__name__} "
@@ -73,9 +73,8 @@ def start_point(embedding: Embedding, solution: Solution | None) -> Floats:
     return embedding.point(solution.assignment)
 
 
-def heuristic_solution(embedding: Embedding, time_limit: float | None = None) -> Solution:
+def _computed(embedding: Embedding) -> Solution:
     """The QPTAS's answer, or the quickest one with the same guarantee where it does not apply."""
     problem, qptas = embedding.problem, METHODS["qptas"]
     method = "auto" if qptas.obstacle(problem, qptas.settings) else "qptas"
-    name = problem.objective.name
-    return solve(problem.instance, name, method, eps=qptas.eps, time_limit=time_limit)
+    return solve(problem.instance, problem.objective.name, method, eps=qptas.eps)

@@ -37,6 +37,7 @@ class Reading:
     """
 
     def __init__(self, model: Any, blocks: Sequence[Any]) -> None:
+        self.model = model.model()
         self.variables: list[Any] = []
         self.constraints: list[Any] = []
         self.unread: list[Any] = list(_foreign_components(model))
@@ -95,7 +96,7 @@ class Reading:
 
     def _objective(self) -> Floats:
         goal = self.objectives[0] if len(self.objectives) == 1 else None
-        terms = None if goal is None else self._linear(goal, goal.sense * goal.expr)
+        terms = None if goal is None else self._linear(goal, int(goal.sense) * goal.expr)
         objective = np.zeros(len(self.variables) + 1)
         if terms:
             objective[terms[0]], objective[-1] = terms[1:]

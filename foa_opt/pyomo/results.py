@@ -20,7 +20,6 @@ def results_of(reading: Reading, outcome: Outcome, effort: Effort, *, load: bool
     results, program, sense = SolverResults(), reading.host.program, reading.objectives[0].sense
     solver, problem = results.solver, results.problem
     solver.name, solver.message = "foa", outcome.note
-    solver.status, solver.termination_condition = _ending(outcome, effort)
     problem.sense, problem.number_of_objectives = sense, 1
     problem.number_of_variables = len(reading.variables)
     problem.number_of_constraints = len(reading.constraints)
@@ -33,12 +32,15 @@ def results_of(reading: Reading, outcome: Outcome, effort: Effort, *, load: bool
     if outcome.point is None:
         if load:  # An earlier start must not pass for the answer.
             reading.write(np.where(reading.host.own_columns, np.nan, reading.values()))
-    elif load:
-        reading.write(outcome.point)
     else:
         solution = _attach(results, reading, outcome.point)
         solution.status = SolutionStatus.optimal if outcome.finished else SolutionStatus.feasible
         solution.gap = loss - floor
+        if load:
+            reading.model.solutions.load_from(results)
+            results.solution.clear()
+    # This comes last, since loading logs a warning under any status but ok.
+    solver.status, solver.termination_condition = _ending(outcome, effort)
     return results
 
 

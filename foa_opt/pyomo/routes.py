@@ -10,7 +10,7 @@ from foa_opt.backends.contract import Outcome
 from foa_opt.embedding.fit import fit
 from foa_opt.embedding.host import Host
 from foa_opt.embedding.search import Effort, minimise
-from foa_opt.embedding.start import heuristic_solution, start_point
+from foa_opt.embedding.start import start_point
 from foa_opt.methods.settings import Exact, Method
 from foa_opt.pyomo.reading import Reading
 from foa_opt.pyomo.starts import wanted_point
@@ -79,7 +79,11 @@ def solve_constrained(reading: Reading, effort: Effort, start: Solution | None) 
             "choose another, or use foa_opt.ortools"
         )
     embedding = host.parts[0].embedding
-    start = start or heuristic_solution(embedding, _seconds(START_SHARE * effort.remaining))
+    if start is None:
+        # Beside the MIP, a polished start costs next to nothing, and is often most of the answer.
+        instance, name = embedding.problem.instance, embedding.problem.objective.name
+        seconds = _seconds(START_SHARE * effort.remaining)
+        start = solve(instance, name, time_limit=seconds, seed=effort.seed)
     if start.assignment is None:
         return replace(minimise(host, effort, reading.values()), note="solved as a MIP")
     wanted = wanted_point(reading, [start_point(embedding, start)])

@@ -68,7 +68,7 @@ def test_the_same_seed_gives_the_same_answer_among_ties(backend, threads):
 
 
 @pytest.mark.parametrize("backend", [*truth.BACKENDS, "pyomo:cbc"])
-def test_a_cancelled_solver_does_not_finish(backend):
+def test_a_cancelled_solver_does_not_finish(backend, caplog):
     solve, request = installed(backend), request_for(foa.generate("uniform", 30))
     timer, finished = threading.Timer(0.5, request.run.cancel), False
     timer.start()
@@ -76,6 +76,16 @@ def test_a_cancelled_solver_does_not_finish(backend):
         finished = solve(request).finished
     timer.join()
     assert not finished
+    assert not caplog.records
+
+
+@pytest.mark.parametrize("backend", ["highs", "pyomo:highs", "cpsat"])
+def test_a_solver_cancelled_in_its_search_stops_quietly_with_its_start(backend, caplog):
+    request = request_for(foa.generate("uniform", 16), on_point=lambda point: request.run.cancel())
+    outcome = installed(backend)(request)
+    assert outcome.point is not None
+    assert not outcome.finished
+    assert not caplog.records
 
 
 @pytest.mark.parametrize("backend", truth.BACKENDS)

@@ -108,6 +108,14 @@ def test_a_model_without_an_answer_is_infeasible(bare):
     assert model.foa.solution().status == model.foa.solution(results).status == "infeasible"
 
 
+def test_a_solve_logs_nothing_and_files_its_solution_as_other_solvers_do(caplog):
+    model = pyomo_model(INSTANCE, "max-sum-angles")
+    results = solve(model)
+    model.solutions.store_to(results)
+    assert len(results.solution) == 1
+    assert not caplog.records
+
+
 def test_a_solution_can_be_loaded_later():
     model = pyomo_model(INSTANCE)
     results = solve(model, load_solutions=False)
