@@ -1,7 +1,6 @@
 """CP-SAT, from OR-Tools. It takes whole numbers only, so the losses are rounded down."""
 
 import math
-import threading
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,10 +10,9 @@ from ortools.sat.python import cp_model
 
 from foa_opt.backends.contract import Outcome, Request
 from foa_opt.backends.program import Program, Row
-from foa_opt.run import Run
+from foa_opt.backends.stopping import stopping
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.errors import InputError
-from foa_opt.schema.problem import Costs
 
 SMALLEST_GAP = 2.0**-8
 """The least gap that matters, in the scale of a request."""
@@ -40,7 +38,9 @@ def solve(request: Request) -> Outcome:
 
     watch = _Watch(request, unit)
     solver.best_bound_callback = lambda bound: request.on_bound(unit * bound)
-    status = _search(solver, model, watch, run)
+    # Under a limit of its own, CP-SAT gives up seconds early for fear that a step will overrun it.
+    with stopping(run, solver.stop_search):
+        status = solver.solve(model, watch)
     return replace(_outcome(solver, status, unit), start_value=watch.start_value)
 
 
@@ -75,21 +75,6 @@ def add_row(model: Any, row: Row, first: int = 0) -> Any:
         ends = max(row.lower, cp_model.INT_MIN), min(row.upper, cp_model.INT_MAX)
         constraint.linear.domain.extend(map(int, ends))
     return constraint
-
-
-def _search(solver: Any, model: Any, watch: Any, run: Run[Costs]) -> Any:
-    def stop() -> None:
-        solver.parameters.max_time_in_seconds = 0.0  # In case the search has not yet begun.
-        solver.stop_search()
-
-    # Under a limit of its own, CP-SAT gives up seconds early for fear that a step will overrun it.
-    alarm = threading.Timer(min(run.remaining, threading.TIMEOUT_MAX), stop)
-    alarm.start()
-    try:
-        with run.brake(stop):
-            return solver.solve(model, watch)
-    finally:
-        alarm.cancel()
 
 
 def _whole(numbers: Floats) -> list[int]:

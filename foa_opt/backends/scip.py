@@ -12,6 +12,7 @@ import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from foa_opt.backends.contract import Outcome, Request
+from foa_opt.backends.stopping import stopping
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.errors import InputError
 
@@ -25,7 +26,7 @@ def solve(request: Request) -> Outcome:
     if error := solver.LoadModelFromProto(_proto(request)):
         raise InputError(f"SCIP rejects the model: {error}")
     _configure(solver, request)
-    with request.run.brake(solver.InterruptSolve):
+    with stopping(request.run, solver.InterruptSolve):
         status = solver.Solve()
     if status == solver.INFEASIBLE:
         return Outcome(bound=math.inf, finished=True)

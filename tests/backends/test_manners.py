@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import foa_opt as foa
+from foa_opt.backends.stopping import stopping
 from foa_opt.run import Stopped
 from tests import truth
 from tests.backends.cases import OPTIONAL_BACKENDS, installed, request_for
@@ -96,6 +97,14 @@ def test_a_finished_solve_holds_on_to_nothing(backend):
     del request
     gc.collect()
     assert model() is None
+
+
+def test_a_solver_that_misses_the_first_call_to_stop_gets_more():
+    run, calls = request_for(SMALL).run, threading.Semaphore(0)
+    with stopping(run, calls.release):
+        assert not calls.acquire(timeout=0.05)
+        run.cancel()
+        assert all(calls.acquire(timeout=30) for _ in range(3))
 
 
 SCRIPT = """

@@ -18,6 +18,7 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from foa_opt.backends.contract import Request
 from foa_opt.backends.pyomo import interfaces
+from foa_opt.backends.stopping import stopping
 from foa_opt.schema.errors import InputError
 
 START_FLAGS = ("warmstart_discrete_vars", "warmstart")
@@ -123,7 +124,7 @@ class GurobiDriver(Driver):
         while not self.turn.acquire(timeout=0.1):
             self.request.run.check()
         try:
-            with self.request.run.brake(self._terminate):
+            with stopping(self.request.run, self._terminate):
                 return super().solve(model)
         finally:
             self.turn.release()
