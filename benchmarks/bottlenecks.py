@@ -89,7 +89,7 @@ def close(relaxed, model, cap):
 
 
 def print_last_gap(n, seeds, cap):
-    title = f"From the threshold bound to 1e-6 at n = {n}: totals over the seeds that leave a gap"
+    title = f"From the threshold bound to 1e-6 at n = {n}: totals where {seeds} seeds leave a gap"
     heading(title, "seeds", "one-variable model, s", "threshold search, s", "speed-up")
     for objective, family in [(RATIO, "uniform"), (ANGLE, "uniform"), *IN_THE_PLANE]:
         runs = [Run(Problem(foa.generate(family, n, seed), objective)) for seed in range(seeds)]
@@ -118,7 +118,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--n", type=int, default=30, help="targets against cold HiGHS")
-    parser.add_argument("--exact-n", type=int, default=24, help="targets for the last gap")
+    parser.add_argument("--exact-n", type=int, default=20, help="targets for the last gap")
     parser.add_argument("--cap", type=float, default=2, help="seconds for each MIP solve")
     parser.add_argument("--sizes", type=int, nargs="+", default=[100, 2_000, 100_000])
     parser.add_argument("--time-limit", type=float, default=10, help="seconds at each size")
@@ -126,7 +126,7 @@ def main():
     warnings.filterwarnings("ignore", ".*over 90 degrees")
     foa.solve(foa.generate("uniform", 20), ANGLE, eps=1e-3)
     print_speed_ups(settings.n, settings.seeds, settings.cap)
-    print_last_gap(settings.exact_n, settings.seeds, settings.cap)
+    print_last_gap(settings.exact_n, 2 * settings.seeds, settings.cap)
     print_scale(settings.sizes, settings.time_limit)
 
 
