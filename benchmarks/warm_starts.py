@@ -9,6 +9,7 @@ import time
 from dataclasses import dataclass
 
 import foa_opt as foa
+from benchmarks.common import print_table
 from foa_opt.run import abandoned_workers
 
 BACKENDS = ["highs", "cpsat", "scip", "pyomo:highs"]
@@ -63,6 +64,16 @@ def cells(trials, cold, best):
     ]
 
 
+def rows(instances, best, settings):
+    for backend in settings.backends:
+        results = {}
+        for mode, keywords in MODES.items():
+            method = foa.Exact(backend, **keywords)
+            foa.solve(foa.generate("uniform", 6), method=method)  # Imports and compiles.
+            results[mode] = [run_trial(instance, method, settings) for instance in instances]
+            yield [backend, mode, *cells(results[mode], results["cold"], best)]
+
+
 def parse():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--n", type=int, default=24, help="targets in each instance")
@@ -81,19 +92,11 @@ def main():
     print(
         f"Sum of ratios, n = {settings.n}, on {', '.join(settings.families)}; eps = "
         f"{settings.eps:g}, limit {settings.time_limit:g} s. Means are geometric, and a run that "
-        "met the limit counts as the limit.\n"
+        "met the limit counts as the limit."
     )
     heads = ["back end", "start", "gap proven", "mean time (s)", "mean speed-up", "least speed-up"]
     heads += [f"answer at {settings.at:g} s", "worst excess over the optimum then"]
-    print("|", " | ".join(heads), "|\n" + "|---" * len(heads) + "|")
-    for backend in settings.backends:
-        results = {}
-        for mode, keywords in MODES.items():
-            method = foa.Exact(backend, **keywords)
-            foa.solve(foa.generate("uniform", 6), method=method)  # Imports and compiles.
-            results[mode] = [run_trial(instance, method, settings) for instance in instances]
-            row = [backend, mode, *cells(results[mode], results["cold"], best)]
-            print("|", " | ".join(row), "|", flush=True)
+    print_table(heads, rows(instances, best, settings))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.problem import evaluate
 from foa_opt.schema.solution import Certificate, Solution, Status
-from foa_opt.solve import Interrupted, solve, solve_costs
+from foa_opt.solve import solve, solve_costs
 from foa_opt.verify import Verdict, verify
 
 __all__ = [
@@ -17,7 +17,6 @@ __all__ = [
     "Exact",
     "InputError",
     "Instance",
-    "Interrupted",
     "LocalSearch",
     "Progress",
     "Qptas",

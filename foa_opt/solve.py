@@ -25,14 +25,6 @@ from foa_opt.schema.solution import OPTIMAL_GAP, Solution, unused_cameras
 P = TypeVar("P", bound=Costs)
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a solve. `solution` holds the best answer so far."""
-
-    def __init__(self, solution: Solution) -> None:
-        super().__init__(solution)
-        self.solution = solution
-
-
 def solve(
     instance: Instance,
     objective: str = DEFAULT_OBJECTIVE,
@@ -69,7 +61,7 @@ def solve(
     InputError
         If an argument is bad, or the method cannot take this problem.
     KeyboardInterrupt
-        On Ctrl-C. It is an `Interrupted`, which holds the best answer so far.
+        On Ctrl-C. Its attribute ``solution`` holds the best answer so far.
     """
     problem = Problem(instance, objective)
     name, row, _ = resolve(method)
@@ -143,9 +135,11 @@ def _carry_out(
         raise InputError(f"on_progress must be a function; got {on_progress!r}")
     try:
         in_time = supervise(run, work, on_progress)
-    except KeyboardInterrupt:
-        raise Interrupted(finish("interrupted")) from None
-    return finish("proven" if run.done else "finished" if in_time else "time-limit")
+        return finish("proven" if run.done else "finished" if in_time else "time-limit")
+    except KeyboardInterrupt as interrupt:
+        # A subclass would not do: uncaught, it ends Python with exit code 1 instead of by SIGINT.
+        vars(interrupt)["solution"] = finish("interrupted")
+        raise
 
 
 def _check_method(method: Method, problem: Problem) -> None:

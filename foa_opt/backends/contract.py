@@ -3,15 +3,12 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from foa_opt.backends.program import Program
+from foa_opt.mip.program import Program
 from foa_opt.run import Run
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.problem import Costs
-
-if TYPE_CHECKING:
-    from foa_opt.mip.formulation import Formulation
 
 
 @dataclass(frozen=True)
@@ -22,7 +19,7 @@ class Request:
     are whole numbers.
     """
 
-    model: "Formulation | Program"
+    program: Program
     run: Run[Costs]
     """The source of the time left, the seed, the thread count and the brake."""
     start: Floats | None = None
@@ -35,11 +32,6 @@ class Request:
     on_point: Callable[[Floats], None] = lambda point: None
     on_bound: Callable[[float], None] = lambda bound: None
     """Where the solver has callbacks, these get each better point and bound as it is found."""
-
-    @property
-    def program(self) -> Program:
-        """The model as bare arrays."""
-        return Program.of(self.model)
 
 
 @dataclass(frozen=True)

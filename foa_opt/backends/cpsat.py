@@ -9,8 +9,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from foa_opt.backends.contract import Outcome, Request
-from foa_opt.backends.program import Program, Row
 from foa_opt.backends.stopping import stopping
+from foa_opt.mip.program import Program, Row
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.errors import InputError
 

@@ -4,17 +4,14 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import highspy
 import numpy as np
 
 from foa_opt.backends.contract import Outcome, Request
-from foa_opt.backends.program import Program
+from foa_opt.mip.program import Program
 from foa_opt.schema.errors import InputError
-
-if TYPE_CHECKING:
-    from foa_opt.mip.formulation import Formulation
 
 Status = highspy.HighsModelStatus
 
@@ -24,7 +21,7 @@ def solve(request: Request) -> Outcome:
     highs = highspy.Highs()
     try:
         configure(highs, request)
-        pass_model(highs, request.model)
+        pass_model(highs, request.program)
         if request.start is not None:
             start = highspy.HighsSolution()
             start.col_value = request.start
@@ -56,9 +53,8 @@ def configure(highs: Any, request: Request) -> None:
             raise InputError(f"HiGHS does not accept the option {name}={value!r}")
 
 
-def pass_model(highs: Any, model: "Formulation | Program") -> None:
+def pass_model(highs: Any, model: Program) -> None:
     """Load a model into a HiGHS object."""
-    model = Program.of(model)
     matrix, (rows, columns) = model.matrix, model.matrix.shape
     status = highs.passModel(
         *(columns, rows, matrix.nnz, highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize),

@@ -26,7 +26,7 @@ def stopping(run: Run[Costs], stop: Callable[[], object]) -> Iterator[None]:
             ended.wait(PAUSE)
 
     with run.brake(alarm.set):
-        thread = threading.Thread(target=insist)
+        thread = threading.Thread(target=insist, daemon=True)
         thread.start()
         try:
             yield

@@ -16,9 +16,7 @@ from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Certificate
 
 FIRST_STEP = 0.4
-"""The first knots' relative spacing."""
-FIRST_KNOTS = 450
-"""Data over very many orders of magnitude gets a wider spacing, to stay within this many knots."""
+"""The first knots' relative spacing. Much wider, and the second-order term outgrows the cost."""
 GROWTH = 0.6
 """The most intervals that one refinement splits, as a share of all knots."""
 
@@ -43,11 +41,9 @@ class BucketLp:
     @classmethod
     def coarse(cls, problem: Problem) -> "BucketLp":
         """The first LP, with knots spaced in proportion to the baselines and depths near them."""
-        a, b, step = problem.sides.a, problem.sides.b, FIRST_STEP
+        a, b = problem.sides.a, problem.sides.b
         axes = (a, b[0]), (b, a[0]), (np.sort(problem.line.depths), 0.0)
-        while sum(map(len, knots := [Knots.geometric(*axis, step) for axis in axes])) > FIRST_KNOTS:
-            step *= 2
-        return cls(*knots)
+        return cls(*(Knots.geometric(data, offset, FIRST_STEP) for data, offset in axes))
 
     @property
     def size(self) -> int:
@@ -77,7 +73,7 @@ class BucketLp:
 
     def certificate(self, duals: Duals) -> Certificate:
         """The proof of ``duals.floor``."""
-        numbers = {}
+        numbers: dict[str, Floats] = {}
         for side, axis, u in zip(("left", "right"), self.axes, self._by_side(duals), strict=False):
             numbers |= {f"{side}_ranks": axis.ranks.astype(float), f"{side}_potentials": u}
         return Certificate("knots", numbers)

@@ -19,7 +19,7 @@ class Knots:
 
     @classmethod
     def geometric(cls, data: Floats, offset: float, step: float) -> "Knots":
-        """Knots so close that an interval with data inside is at most ``step * (offset + start)``."""
+        """Knots whose intervals are empty, or at most ``step * (offset + start)`` wide."""
         at = [data[0]]
         while at[-1] < data[-1]:
             ends = np.searchsorted(data, [at[-1], at[-1] + step * (at[-1] + offset)], side="right")
@@ -49,8 +49,9 @@ class Knots:
         """How much data each knot stands for, with each value shared between its two knots."""
         below = np.searchsorted(self.at, self.data, side="right") - 1
         share = (self.data - self.at[below]) / np.append(np.diff(self.at), 1.0)[below]
-        size = len(self) + 1
-        return (np.bincount(below, 1 - share, size) + np.bincount(below + 1, share, size))[:-1]
+        supply = np.zeros(len(self) + 1)
+        np.add.at(supply, np.append(below, below + 1), np.append(1 - share, share))
+        return supply[:-1]
 
     def reach(self) -> tuple[Floats, Floats]:
         """For each knot, the least value that it stands for, and its wider interval."""

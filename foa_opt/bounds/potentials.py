@@ -66,11 +66,12 @@ class Relaxation:
         potentials[self.cameras] = duals.cameras
         return potentials
 
-    def cheapest(self, duals: Duals, limit: float, count: int) -> tuple[Ints, Ints, float]:
-        """At most `count` columns with reduced cost below `limit`, as targets and pairs.
+    def cheapest(self, duals: Duals, limit: float, count: int) -> tuple[Ints, Ints, Floats]:
+        """At most `count` columns with reduced cost below `limit`, cheapest first.
 
-        The last result is the least reduced cost that any other column can have. An assignment
-        that uses such a column has a loss of at least ``duals.floor`` plus that cost.
+        Returns their targets, pairs and reduced costs. The costs have one more entry: the least
+        that any other column can have. An assignment's loss is at least ``duals.floor`` plus the
+        reduced cost of any of its columns.
         """
         paid = duals.cameras[self.lp.pairs].sum(axis=1)
         columns, costs = np.zeros(0, dtype=np.int64), np.zeros(0)
@@ -81,10 +82,11 @@ class Relaxation:
             costs = np.append(costs, reduced[found])
             if len(costs) > count:
                 limit = float(np.partition(costs, count)[count])
-                keep = np.sort(np.argsort(costs, kind="stable")[:count])
+                keep = np.argpartition(costs, count)[:count]
                 columns, costs = columns[keep], costs[keep]
-        targets, pairs = np.divmod(columns, len(paid))
-        return targets, pairs, limit
+        order = np.argsort(costs, kind="stable")
+        targets, pairs = np.divmod(columns[order], len(paid))
+        return targets, pairs, np.append(costs[order], limit)
 
     def _losses(self, targets: Ints, pairs: Ints | slice) -> Floats:
         if self._table is None:

@@ -27,7 +27,11 @@ STYLES = {
     "infeasible": BAD,
     "refuted": BAD,
 }
-STOPS = {"time-limit": "the time limit was reached", "interrupted": "interrupted"}
+STOPS = {
+    "time-limit": "the time limit was reached",
+    "size-limit": "the next step is past the size limit",
+    "interrupted": "interrupted",
+}
 
 
 def amount(value: float | None, objective: Objective) -> str:

@@ -20,7 +20,6 @@ from foa_opt.schema.objectives import DEFAULT_OBJECTIVE, objective_named
 from foa_opt.schema.saving import to_json
 from foa_opt.schema.solution import Solution, Status
 from foa_opt.schema.table_writers import WRITERS
-from foa_opt.solve import Interrupted
 from foa_opt.solve import solve as solve_instance
 from foa_opt.verify import verify as verify_solution
 
@@ -91,9 +90,10 @@ def solve(
                 threads=threads,
                 on_progress=on_progress,
             )
-    except Interrupted as stop:
-        # An earlier file is worth more than one with no answer.
-        _deliver(instance, stop.solution, None if stop.solution.value is None else output, json)
+    except KeyboardInterrupt as interrupt:
+        if best := getattr(interrupt, "solution", None):
+            # An earlier file is worth more than one with no answer.
+            _deliver(instance, best, None if best.value is None else output, json)
         raise
     _deliver(instance, solution, output, json)
     code = _exit_code(solution)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import block_array
 from scipy.sparse.csgraph import connected_components
 
-from foa_opt.backends.program import Program
 from foa_opt.embedding.model import Embedding
+from foa_opt.mip.program import Program
 from foa_opt.schema.arrays import Bools, Floats, Ints
 
 

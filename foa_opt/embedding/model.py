@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from foa_opt.backends.program import Program
 from foa_opt.methods.limits import too_large
 from foa_opt.mip.formulation import formulate
+from foa_opt.mip.program import Program
 from foa_opt.mip.triples import Triples
 from foa_opt.schema.arrays import Bools, Floats, Ints
 from foa_opt.schema.errors import InputError, unknown
@@ -103,7 +103,7 @@ class Embedding:
     def _formulate(self) -> tuple[Program, list[tuple[str, int]]]:
         problem, objective, n = self.problem, self.problem.objective, self.problem.n
         costs = np.where(self.blind, 0.0, self.triples.cost)
-        model = Program.of(formulate(problem, self.triples, costs, bottleneck=objective.bottleneck))
+        model = formulate(problem, self.triples, costs, bottleneck=objective.bottleneck)
         matrix, lower, upper = model.matrix, model.row_lower, model.row_upper
         labels = [("target", k) for k in range(n)] + [("camera", i) for i in range(problem.m)]
         if objective.bottleneck:

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.sparse import diags_array
 
 from foa_opt.backends.contract import Outcome, Request
-from foa_opt.backends.program import Program
 from foa_opt.backends.table import load
 from foa_opt.embedding.host import Host
+from foa_opt.mip.program import Program
 from foa_opt.mip.scaling import CEILING, SOLVER_TOLERANCE
 from foa_opt.run import Run, supervise
 from foa_opt.schema.arrays import Floats

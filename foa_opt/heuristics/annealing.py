@@ -11,29 +11,29 @@ from foa_opt.schema.arrays import Floats, Ints
 BATCH = 2_000_000
 """The most moves between two looks at the clock."""
 STAGES = 24
+COOLING = 0.01
+"""The last temperature above 0, as a share of the first."""
 
 
 def anneal(
     pairings: Pairings,
     pairing: Ints,
     moves: int,
-    heat: tuple[float, float],
+    heat: float,
     rng: np.random.Generator,
     check: Callable[[], None],
 ) -> Ints:
-    """The best pairing seen while the temperature falls between the two `heat` values.
+    """The best pairing seen while the temperature falls from `heat` to 0.
 
     A temperature is the rise in cost that a move gets away with; at 0 this is plain descent.
     """
     places = np.vstack([pairing, np.arange(pairing.shape[1])])
     holders = np.argsort(places, axis=1)
-    stages = max(STAGES if heat[0] else 1, moves // BATCH)
+    stages = max(STAGES if heat else 1, moves // BATCH)
     best, least = pairing, pairings.cost(pairing)
-    for temperature in np.append(
-        np.geomspace(*heat, stages - 1) if heat[0] else np.zeros(stages - 1), 0.0
-    ):
+    for temperature in [*(heat * np.geomspace(1, COOLING, stages - 1)), 0.0]:
         check()
-        seed = rng.integers(1, 2**63)
+        seed = int(rng.integers(1, 2**63))
         _trade(pairings.values, places, holders, moves // stages, temperature, seed)
         found = pairings.matched(places[:2])
         if (cost := pairings.cost(found)) < least:
@@ -45,7 +45,7 @@ def anneal(
 def _trade(
     values: Floats, places: Ints, holders: Ints, moves: int, temperature: float, seed: int
 ) -> None:
-    """Metropolis moves. Triple t holds `places[axis, t]` of each axis, and `holders` inverts that."""
+    """Metropolis moves. Triple t holds `places[axis, t]` of each axis; `holders` inverts that."""
     n = values.shape[1]
     scales = int(np.log2(n)) + 1
     state = np.uint64(seed)

@@ -1,9 +1,12 @@
-"""The quickest route to a proven eps."""
+"""The quickest route to a proven eps: the cheapest step first, up to the exact solve."""
 
 from foa_opt.methods import exact
 from foa_opt.methods.settings import Exact
 from foa_opt.run import Run
 from foa_opt.schema.problem import Problem
+
+NODES = 1_000_000
+"""The nodes that branch and bound may visit before the MIP solver takes over."""
 
 
 def obstacle(problem: Problem, settings: None) -> None:
@@ -11,5 +14,5 @@ def obstacle(problem: Problem, settings: None) -> None:
 
 
 def solve(run: Run[Problem], settings: None) -> None:
-    """Take stronger steps until eps is proven."""
-    exact.solve(run, Exact())
+    """Take ever stronger steps, until eps is proven or time is out."""
+    exact.solve(run, Exact(), nodes=NODES)

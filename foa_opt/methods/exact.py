@@ -9,6 +9,7 @@ from foa_opt.methods.relaxation import relax
 from foa_opt.methods.settings import Exact
 from foa_opt.mip.triples import Triples
 from foa_opt.run import Run
+from foa_opt.schema.cube import Cube
 from foa_opt.schema.problem import Costs, Problem
 
 
@@ -21,8 +22,8 @@ def obstacle(problem: Costs, settings: Exact) -> str | None:
     return too_large(what, BYTES_PER_COLUMN * columns)
 
 
-def solve(run: Run[Costs], settings: Exact) -> None:
-    """Solve the MIP from the run's best assignment, if it has one."""
+def solve(run: Run[Costs], settings: Exact, nodes: int = 0) -> None:
+    """Solve the MIP from the run's best assignment, if it has one. `nodes` is for `close_gap`."""
     problem = run.problem
     if settings.backend != Exact.backend:
         load(settings.backend)  # A missing solver is an error even where a bound makes it idle.
@@ -33,8 +34,15 @@ def solve(run: Run[Costs], settings: Exact) -> None:
         if not run.done:
             from foa_opt.methods.reduction import close_gap
 
-            close_gap(run, potentials, settings)
+            close_gap(run, potentials, settings, nodes)
     else:
-        from foa_opt.methods.mip_solve import solve_sum
+        _solve_whole(run, settings)
+    if settings.options and "backend" not in run.stats:
+        # No solver was needed. A bad option is still an error, so it meets a model of one triple.
+        _solve_whole(run.aside(Cube([[[1.0]]]), run.eps), settings)
 
-        solve_sum(run, Triples.over(problem, *problem.pairs()), settings)
+
+def _solve_whole(run: Run[Costs], settings: Exact) -> None:
+    from foa_opt.methods.mip_solve import solve_sum
+
+    solve_sum(run, Triples.over(run.problem, *run.problem.pairs()), settings)

@@ -54,12 +54,11 @@ def relax(run: Run[Problem]) -> Floats:
 
 
 def _anneal(run: Run[Problem], pairings: Pairings) -> None:
-    """Ever longer anneals, at temperatures near the gap for each target."""
+    """Ever longer anneals, from temperatures some way above the gap for each target."""
     for moves in ANNEALING_MOVES:
         if not run.done:
-            gap = (run.loss - run.floor) / run.problem.n
             moves = min(moves, 100 * run.problem.n**3)
-            heat = 30 * gap, gap / 3
+            heat = 30 * (run.loss - run.floor) / run.problem.n
             found = anneal(pairings, _incumbent(run, pairings), moves, heat, run.rng, run.check)
             run.offer(pairings.assignment(found))
 
@@ -74,4 +73,4 @@ def _descend(run: Run[Problem], pairings: Pairings, pairing: Ints) -> None:
     run.offer(pairings.assignment(pairing))
     if not run.done:
         moves = min(DESCENT_MOVES, 200 * run.problem.n)
-        run.offer(pairings.assignment(anneal(pairings, pairing, moves, (0, 0), run.rng, run.check)))
+        run.offer(pairings.assignment(anneal(pairings, pairing, moves, 0.0, run.rng, run.check)))

@@ -10,7 +10,9 @@ import numpy as np
 from foa_opt.bounds.potentials import Relaxation, affordable
 from foa_opt.methods.limits import MAX_COLUMNS
 from foa_opt.methods.mip_solve import solve_sum
+from foa_opt.methods.neighbourhood import round_and_solve
 from foa_opt.methods.settings import Exact
+from foa_opt.methods.tree_search import search
 from foa_opt.mip.triples import Triples
 from foa_opt.run import Run
 from foa_opt.schema.arrays import Floats
@@ -21,8 +23,11 @@ FIRST_COLUMNS = 20
 GROWTH = 3
 
 
-def close_gap(run: Run[Costs], potentials: Floats, settings: Exact) -> None:
-    """Go on from the run's assignment and the cameras' potentials, until eps is proven."""
+def close_gap(run: Run[Costs], potentials: Floats, settings: Exact, nodes: int) -> None:
+    """Go on from the run's assignment and the cameras' potentials, until eps is proven.
+
+    Before any MIP, branch and bound may visit this many `nodes`.
+    """
     problem = run.problem
     if run.assignment is None and problem.n * problem.pair_count() <= MAX_COLUMNS:
         # With no answer to compare with, nothing can be dropped.
@@ -35,12 +40,15 @@ def close_gap(run: Run[Costs], potentials: Floats, settings: Exact) -> None:
     lp = Relaxation(problem, run.check)
     *_, solved = lp.solve(run, potentials)
     duals, count = solved.duals, FIRST_COLUMNS * problem.n
+    round_and_solve(run, lp, solved)
+    if nodes and not run.done:
+        search(run, lp, duals, nodes)
     while not run.done:
         if count > MAX_COLUMNS:
             run.stats["stop"] = "size-limit"
             return
         needed = run.needed_floor - duals.floor
-        targets, pairs, limit = lp.cheapest(duals, needed, count)
+        targets, pairs, (*_, limit) = lp.cheapest(duals, needed, count)
         own = np.column_stack([np.arange(problem.n), np.sort(run.assignment, axis=1)])
         target, first, second = np.unique(np.vstack([lp.triples(targets, pairs), own]), axis=0).T
         triples = Triples.of(problem, first, second, target)

@@ -11,32 +11,22 @@ variable, `worst`, and minimises it subject to
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from foa_opt.mip.program import Program
 from foa_opt.mip.triples import Triples
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Costs
 
 
 @dataclass(frozen=True, eq=False)
-class Formulation:
-    """Minimise ``objective @ x`` with ``row_lower <= matrix @ x <= row_upper``.
-
-    The first ``len(triples)`` variables are binary. A bottleneck's `worst` follows them.
-    """
+class Formulation(Program):
+    """A binary variable for each triple, and after them a bottleneck's `worst`."""
 
     triples: Triples
     losses: Floats
-    objective: Floats
-    matrix: Any
-    """A scipy CSR array."""
-    row_lower: Floats
-    row_upper: Floats
-    lower: Floats
-    upper: Floats
 
     def point(self, assignment: Ints) -> Floats | None:
         """Every variable's value under an assignment, or None if it needs a missing column."""
@@ -72,4 +62,5 @@ def formulate(problem: Costs, triples: Triples, losses: Floats, *, bottleneck: b
         upper = np.append(upper, losses.max(initial=0.0))
     matrix = csr_array((entries, (rows, columns)), shape=(len(row_lower), len(objective)))
     matrix.eliminate_zeros()
-    return Formulation(triples, losses, objective, matrix, row_lower, row_upper, lower, upper)
+    bounds, integer = (row_lower, row_upper, lower, upper), np.arange(len(objective)) < size
+    return Formulation(objective, matrix, *bounds, integer, triples, losses)

@@ -8,9 +8,9 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from foa_opt.backends.cpsat import add_row, add_variables
-from foa_opt.backends.program import Program
 from foa_opt.embedding.model import Embedding
 from foa_opt.embedding.start import Start, start_point
+from foa_opt.mip.program import Program
 from foa_opt.ortools.hints import fit_hint
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.solution import Solution

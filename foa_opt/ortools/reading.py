@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from foa_opt.backends.program import Program
 from foa_opt.embedding.host import Host, Part
 from foa_opt.embedding.model import Embedding
+from foa_opt.mip.program import Program
 
 
 def read(proto: Any, embedding: Embedding, variable_ids: list[int], row_ids: list[int]) -> Host:

@@ -9,8 +9,8 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 from scipy.sparse import csr_array
 
-from foa_opt.backends.program import Program
 from foa_opt.embedding.host import Host, Part
+from foa_opt.mip.program import Program
 from foa_opt.schema.arrays import Floats
 
 READ = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)

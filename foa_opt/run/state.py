@@ -15,6 +15,7 @@ from foa_opt.schema.problem import Costs
 from foa_opt.schema.solution import OPTIMAL_GAP, Certificate, Solution, Status, relative_gap
 
 P_co = TypeVar("P_co", bound=Costs, covariant=True)
+Other = TypeVar("Other", bound=Costs)
 
 
 class Stopped(Exception):
@@ -100,6 +101,11 @@ class Run(Generic[P_co]):
         """Seconds left: inf without a limit, 0 once time is out or the run is cancelled."""
         return 0.0 if self._cancelled.is_set() else max(0.0, self.deadline - time.monotonic())
 
+    @property
+    def in_solver(self) -> bool:
+        """Whether the method is waiting for a solver, within `brake`."""
+        return bool(self._brakes)
+
     def check(self) -> None:
         """Raise `Stopped` if time is out. Long loops call this a few times a second."""
         if not self.remaining:
@@ -143,11 +149,16 @@ class Run(Generic[P_co]):
 
         Its bounds count for this run too, and so do its assignments unless `answers` is false.
         """
-        child = Run(self.problem, eps, time_limit=share * self.remaining, threads=self.threads)
-        child.seed, child.rng = self.seed, self.rng
+        child = self.aside(self.problem, eps, share=share)
         child._parent, child._shares_answers = self, answers
-        child._cancelled, child._brakes = self._cancelled, self._brakes
         return child
+
+    def aside(self, problem: Other, eps: float, *, share: float = 1.0) -> "Run[Other]":
+        """A run on another problem, under this run's clock."""
+        other = Run(problem, eps, time_limit=share * self.remaining, threads=self.threads)
+        other.seed, other.rng = self.seed, self.rng
+        other._cancelled, other._brakes = self._cancelled, self._brakes
+        return other
 
     @contextmanager
     def brake(self, stop: Callable[[], object]) -> Iterator[None]:

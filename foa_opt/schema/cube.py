@@ -34,10 +34,9 @@ class Cube(Costs):
 
     def contrast(self) -> float:
         """How much the entries differ, as a share of what they have in common: at most 1."""
-        sizes = np.abs(self.entries[np.isfinite(self.entries)])
-        if not sizes.size or not sizes.min() or (self.entries.min() < 0 < self.entries.max()):
-            return 1.0
-        return float(np.clip(np.ptp(sizes) / sizes.min() / self.n, 1e-7, 1.0))
+        finite = self.entries[np.isfinite(self.entries)]
+        common = max(finite.min(), -finite.max()) if finite.size else 0.0
+        return float(np.clip(np.ptp(finite) / common / self.n, 1e-7, 1.0)) if common > 0 else 1.0
 
     def costs(self, first: Index, second: Index, target: Index) -> Floats:
         j, k = np.minimum(first, second), np.maximum(first, second) - self.n

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from foa_opt.backends.contract import Request
-from foa_opt.backends.program import Row
+from foa_opt.mip.program import Row
 
 
 def linear(entries: Sequence[float], variables: Sequence[Any]) -> Any:

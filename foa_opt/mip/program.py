@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from foa_opt.schema.arrays import Bools, Floats
-
-if TYPE_CHECKING:
-    from foa_opt.mip.formulation import Formulation
 
 
 class Row(NamedTuple):
@@ -33,15 +30,6 @@ class Program:
     lower: Floats
     upper: Floats
     integer: Bools
-
-    @classmethod
-    def of(cls, model: "Formulation | Program") -> "Program":
-        """A formulation's arrays, without copying them."""
-        if isinstance(model, Program):
-            return model
-        integer = np.arange(len(model.objective)) < len(model.triples)
-        bounds = model.row_lower, model.row_upper, model.lower, model.upper
-        return cls(model.objective, model.matrix, *bounds, integer)
 
     def rows(self) -> Iterator[Row]:
         """The constraints, in order."""

@@ -1,0 +1,35 @@
+"""Timing and tables for the benchmarks."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+
+def timed(work, *arguments, **keywords):
+    """The result, and the seconds that it took."""
+    start = time.perf_counter()
+    result = work(*arguments, **keywords)
+    return result, time.perf_counter() - start
+
+
+def print_table(header, rows):
+    """A Markdown table, printed row by row as they arrive."""
+    print("\n|", " | ".join(header), "|\n|---" + "|--:" * (len(header) - 1) + "|")
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+    print()
+
+
+def figure(number):
+    """Two or three significant digits."""
+    return f"{number:,.0f}" if number >= 10 else f"{number:.1f}" if number >= 1 else f"{number:.2g}"
+
+
+def first_call(statement):
+    """Seconds for a statement in a new process: when it compiles, and from the compile cache."""
+    code = f"import foa_opt as foa; {statement}"
+    with tempfile.TemporaryDirectory() as cache:
+        command, environment = [sys.executable, "-c", code], os.environ | {"NUMBA_CACHE_DIR": cache}
+        return [timed(subprocess.check_call, command, env=environment)[1] for _ in range(2)]
