@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import foa_opt as foa
 from benchmarks.common import print_table
-from foa_opt.run import abandoned_workers
+from foa_opt.run import running_workers
 
 BACKENDS = ["highs", "cpsat", "scip", "pyomo:highs"]
 MODES = {
@@ -44,7 +44,7 @@ def run_trial(instance, method, settings):
 
 def solve(instance, method, eps, time_limit):
     solution = foa.solve(instance, method=method, eps=eps, time_limit=time_limit)
-    while abandoned_workers():  # A solver that is late must not slow the next one.
+    while running_workers():  # A solver that is late must not slow the next one.
         time.sleep(0.05)
     return solution
 

@@ -13,12 +13,11 @@ for objective in ("min-sum-ratios", "max-sum-angles"):
     quick = foa.solve(instance, objective, method="qptas", eps=EPS)
     # Without the reduction, the MIP solver runs even where a bound would have been enough.
     best = foa.solve(instance, objective, method=foa.Exact(warm_start=quick, reduce=False))
+    start = best.stats["start_value"]
     verdict = foa.verify(instance, quick, eps=EPS)
 
     print(f"\n{objective}")
     print(f"  QPTAS value  {quick.value:.6f}")
-    print(
-        f"  optimum      {best.value:.6f}  (HiGHS, warm-started at {best.stats['start_value']:.6f})"
-    )
+    print(f"  optimum      {best.value:.6f}  (HiGHS, warm-started at {start:.6f})")
     print(f"  true ratio   {quick.value / best.value:.6f}")
     print(f"  verdict      {verdict.result}")

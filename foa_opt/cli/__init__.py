@@ -13,7 +13,7 @@ def main() -> NoReturn:
     # Nothing is at stake while the libraries load, and a KeyboardInterrupt can garble an import.
     process.exit_on_interrupt()
     from foa_opt.cli.app import run
-    from foa_opt.run import abandoned_workers
+    from foa_opt.run import running_workers
 
     try:
         process.raise_on_interrupt()
@@ -21,4 +21,4 @@ def main() -> NoReturn:
         process.exit_on_interrupt()
     except KeyboardInterrupt:
         code = process.ExitCode.INTERRUPTED
-    process.leave(code, at_once=abandoned_workers())
+    process.leave(code, at_once=bool(running_workers()))

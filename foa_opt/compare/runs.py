@@ -1,7 +1,6 @@
 """Carry out one task, in whichever process it was sent to."""
 
 import sys
-import threading
 import time
 from dataclasses import astuple, dataclass, replace
 from typing import Any
@@ -10,8 +9,7 @@ import numpy as np
 
 from foa_opt.compare.plan import Task
 from foa_opt.methods.table import require
-from foa_opt.run import Progress
-from foa_opt.run.supervisor import WORKER
+from foa_opt.run import Progress, running_workers
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import OPTIMAL_GAP, Solution, Status
@@ -95,7 +93,7 @@ def _solve_warmed_up(task: Task) -> tuple[Solution, list[Progress]]:
 
 def _solve_once(task: Task) -> tuple[Solution, list[Progress]]:
     events: list[Progress] = []
-    earlier = set(threading.enumerate())
+    earlier = set(running_workers())
     solution = solve(
         task.case.instance,
         task.objective,
@@ -108,9 +106,8 @@ def _solve_once(task: Task) -> tuple[Solution, list[Progress]]:
     if solution.stats["stop"] == "time-limit":
         # A solver that is still winding down would slow the next run.
         deadline = time.monotonic() + WIND_DOWN_SECONDS
-        for thread in set(threading.enumerate()) - earlier:
-            if thread.name == WORKER and thread.is_alive():
-                thread.join(max(0.0, deadline - time.monotonic()))
+        for thread in set(running_workers()) - earlier:
+            thread.join(max(0.0, deadline - time.monotonic()))
     return solution, [*events, Progress(solution.value, solution.bound, None, solution.runtime)]
 
 

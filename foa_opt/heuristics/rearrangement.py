@@ -25,7 +25,7 @@ class Pairings:
 
     def baselines(self, pairing: Ints) -> Floats:
         """Each target's baseline."""
-        return self.sides.a.take(pairing[0]) + self.sides.b.take(pairing[1])
+        return np.asarray(self.sides.a[pairing[0]] + self.sides.b[pairing[1]])
 
     def cost(self, pairing: Ints) -> float:
         """The sum of ratios."""

@@ -63,12 +63,8 @@ def supervise(
         run.cancel()
 
 
-def abandoned_workers() -> bool:
-    """Whether a worker is still winding down."""
-    return bool(_workers())
-
-
-def _workers() -> list[_Worker]:
+def running_workers() -> list[_Worker]:
+    """The workers of solves in progress, and those that were left behind and still wind down."""
     return [thread for thread in threading.enumerate() if isinstance(thread, _Worker)]
 
 
@@ -78,7 +74,7 @@ def _wait_for_workers() -> None:
 
     Our own code stops at its next check. A solver that is deep in one LP may not for minutes.
     """
-    for worker in _workers():
+    for worker in running_workers():
         worker.state.cancel()
         worker.join(GRACE)
         while worker.is_alive() and not worker.state.in_solver:

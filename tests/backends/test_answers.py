@@ -66,7 +66,7 @@ def test_an_instance_with_no_finite_assignment_is_infeasible(backend):
 def test_a_loose_gap_gives_a_true_bound(backend):
     instance = foa.generate("clustered", 9, seed=4)
     request = request_for(instance)
-    optimum = request.model.objective @ load("highs")(request).point
+    optimum = request.program.objective @ load("highs")(request).point
     outcome = installed(backend)(replace(request, relative_gap=0.5))
     assert outcome.finished
     assert 0.4 * optimum < outcome.bound <= optimum + 1e-5
@@ -75,7 +75,7 @@ def test_a_loose_gap_gives_a_true_bound(backend):
 def test_cpsat_rounds_down_by_far_less_than_the_gap():
     request = request_for(foa.generate("multiscale", 5))
     outcome = load("cpsat")(replace(request, absolute_gap=0))
-    assert 0 < request.model.objective @ outcome.point - outcome.bound < 1e-4
+    assert 0 < request.program.objective @ outcome.point - outcome.bound < 1e-4
 
 
 def test_cpsat_takes_costs_over_many_orders_of_magnitude():

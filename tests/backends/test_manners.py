@@ -93,7 +93,7 @@ def test_a_solver_cancelled_in_its_search_stops_quietly_with_its_start(backend, 
 def test_a_finished_solve_holds_on_to_nothing(backend):
     request = request_for(SMALL)
     installed(backend)(request)
-    model = weakref.ref(request.model)
+    model = weakref.ref(request.program)
     del request
     gc.collect()
     assert model() is None

@@ -26,10 +26,10 @@ def test_a_poor_start_is_taken_and_a_cold_run_lacks_it(backend):
     warm = solve(request)
     assert warm.start_value == poor
     if backend != "pyomo:cbc":  # CBC cannot be stopped before its LP, but it logs the start.
-        assert request.model.objective @ warm.point == poor
+        assert request.program.objective @ warm.point == poor
     cold = solve(request_for(INSTANCE, warm=False, options=STOP_AT_ONCE[backend]))
     assert cold.start_value is None
-    assert cold.point is None or request.model.objective @ cold.point != poor
+    assert cold.point is None or request.program.objective @ cold.point != poor
 
 
 @pytest.mark.parametrize("backend", truth.BACKENDS)

@@ -3,7 +3,7 @@ import threading
 import pytest
 
 import foa_opt as foa
-from foa_opt.run import Run, abandoned_workers, supervise
+from foa_opt.run import Run, running_workers, supervise
 from foa_opt.schema.problem import Problem
 
 PROBLEM = Problem(foa.Instance([0, 1, 2, 3], [[1, 6], [2, 6]]), "min-sum-ratios")
@@ -14,7 +14,7 @@ def test_work_that_ignores_the_limit_is_left_behind_and_its_answer_kept():
     run.offer([[0, 1], [2, 3]])
     try:
         assert not supervise(run, release.wait, None)
-        assert abandoned_workers()
+        assert running_workers()
     finally:
         release.set()
     assert run.solution("stuck", "time-limit").value == 12
