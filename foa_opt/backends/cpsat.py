@@ -18,6 +18,8 @@ SMALLEST_GAP = 2.0**-8
 """The least gap that matters, in the scale of a request."""
 ROUNDING_SHARE = 2.0**-6
 """The share of the gap that rounding may use up."""
+BATCH = 50_000
+"""Variables added in one call. The call blocks every thread, the one that keeps time included."""
 
 
 def solve(request: Request) -> Outcome:
@@ -58,9 +60,13 @@ def new_solver(settings: Mapping[str, Any]) -> Any:
 
 def add_variables(model: Any, program: Program) -> None:
     """Add the program's variables, whose bounds are whole numbers."""
-    # One text parsed in C++ is several times faster than a call for each variable.
-    bounds = zip(_whole(program.lower), _whole(program.upper), strict=True)
-    model.proto.merge_text_format("".join(f"variables{{domain:[{a},{b}]}}" for a, b in bounds))
+    # Text parsed in C++ is several times faster than a call for each variable.
+    for first in range(0, len(program.lower), BATCH):
+        lower, upper = (
+            _whole(ends[first : first + BATCH]) for ends in (program.lower, program.upper)
+        )
+        text = (f"variables{{domain:[{a},{b}]}}" for a, b in zip(lower, upper, strict=True))
+        model.proto.merge_text_format("".join(text))
 
 
 def add_row(model: Any, row: Row, first: int = 0) -> Any:

@@ -5,6 +5,7 @@ can be interrupted.
 """
 
 import math
+import time
 from dataclasses import replace
 from typing import Any
 
@@ -23,7 +24,12 @@ INFINITY = 1e20
 def solve(request: Request) -> Outcome:
     """Solve the model with SCIP."""
     solver = pywraplp.Solver.CreateSolver("SCIP")
-    if error := solver.LoadModelFromProto(_proto(request)):
+    began, proto = time.monotonic(), _proto(request)
+    # Loading takes about as long again and blocks every thread, the one that keeps time included.
+    if request.run.remaining < time.monotonic() - began:
+        request.run.stats["stop"] = "time-limit"
+        return Outcome()
+    if error := solver.LoadModelFromProto(proto):
         raise InputError(f"SCIP rejects the model: {error}")
     _configure(solver, request)
     with stopping(request.run, solver.InterruptSolve):
