@@ -77,6 +77,9 @@ class Solution:
         The objective value, recomputed from the assignment.
     bound
         A proven bound on the optimum, or None.
+    gap
+        The proven relative gap: ``gap <= eps`` is the (1 ± eps) guarantee. It is always computed
+        from value and bound, whatever is passed.
     status
         What value and bound prove.
     eps
@@ -100,6 +103,7 @@ class Solution:
     certificate: Certificate | None = None
     stats: Mapping[str, Any] = field(default_factory=dict)
     fingerprint: str | None = None
+    gap: float | None = None
 
     def __post_init__(self) -> None:
         # Only the form is checked: a wrong answer must be able to reach the verifier.
@@ -107,6 +111,7 @@ class Solution:
             object.__setattr__(self, "assignment", frozen(as_assignment(self.assignment)))
         status = look_up("status", self.status, {status.value: status for status in Status})
         object.__setattr__(self, "status", status)
+        object.__setattr__(self, "gap", relative_gap(self.value, self.bound))
         object.__setattr__(self, "stats", FrozenDict(self.stats))
 
     @classmethod
@@ -132,11 +137,6 @@ class Solution:
             stats=unused_cameras(instance, rows),
             fingerprint=instance.fingerprint,
         )
-
-    @property
-    def gap(self) -> float | None:
-        """The proven relative gap: ``gap <= eps`` is the (1 ± eps) guarantee."""
-        return relative_gap(self.value, self.bound)
 
     def check_instance(self, instance: Instance) -> None:
         """Raise `InputError` if this solution was made for another instance."""
@@ -192,6 +192,9 @@ class Solution:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Solution) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash((self.objective, self.value, self.bound, self.fingerprint))
 
     def __repr__(self) -> str:
         return (

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -59,3 +60,13 @@ def test_the_frame_has_a_row_for_each_target():
 )
 def test_the_gap_is_relative_to_the_bound(value, bound, gap):
     assert foa.Solution(None, "min-sum-ratios", "external", value, bound, "feasible").gap == gap
+
+
+def test_the_gap_follows_the_bound_and_cannot_be_forged():
+    solution = foa.Solution.from_assignment(INSTANCE, "min-sum-ratios", [[0, 1], [3, 2]])
+    assert replace(solution, bound=solution.value / 2, gap=0.0).gap == 1
+
+
+def test_equal_warm_starts_make_one_key():
+    solution = foa.solve(INSTANCE)
+    assert len({foa.Exact(warm_start=solution), foa.Exact(warm_start=replace(solution))}) == 1
