@@ -59,3 +59,12 @@ def test_a_start_comes_back_under_any_limit():
 def test_a_bad_cube_is_named(cube, message):
     with pytest.raises(foa.InputError, match=message):
         foa.solve_costs(cube)
+
+
+@pytest.mark.parametrize("big", [1e6, 1e11, 1e17])
+def test_huge_costs_in_place_of_forbidden_ones_do_not_blunt_the_proof(big):
+    rng = np.random.default_rng(0)
+    for _ in range(30):
+        cube = np.where(rng.random((4, 4, 4)) < 0.7, big, rng.integers(100, size=(4, 4, 4)))
+        solution = foa.solve_costs(cube)
+        assert (solution.status, solution.value) == ("optimal", pytest.approx(least(cube)))

@@ -4,11 +4,12 @@ A tracking angle is the sum of two bearings, each measured from the target's sig
 So each side is a linear assignment of its own.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from foa_opt.bounds.rounding_error import safely_below
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Certificate
@@ -20,7 +21,7 @@ ENTRIES_AT_ONCE = 15_000
 class Side:
     """The n cameras on one side of M, by rank from the middle outward."""
 
-    def __init__(self, problem: Problem, cameras: Ints, check: Callable[[], None]) -> None:
+    def __init__(self, problem: Problem, cameras: Ints, check: Check) -> None:
         self.cameras, self._check = cameras, check
         self._line, self._middle = problem.line, problem.sides.middle
         self._positions = self._line.positions[cameras]

@@ -5,12 +5,13 @@ Interpolating 1 / (a + b) overestimates it by a term of second order, which the 
 the LP's value is a bound. docs/bounds.md has the proof.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from foa_opt.bounds.columns import Duals, Round, Transport, generate_columns
 from foa_opt.bounds.knots import Knots
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Certificate
@@ -60,7 +61,7 @@ class BucketLp:
         potentials: tuple[Floats, Floats],
         gap: float,
         tolerance: float,
-        check: Callable[[], None],
+        check: Check,
     ) -> Iterator[Round]:
         """Solve the LP, from a potential for each left and each right camera."""
         first = [each[axis.ranks] for each, axis in zip(potentials, self.axes, strict=False)]

@@ -13,9 +13,8 @@ import numpy as np
 from foa_opt.bounds.interior import solve_transport
 from foa_opt.bounds.rounding_error import safely_below
 from foa_opt.compiled import compiled
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
-
-Check = Callable[[], None]
 
 MAX_ROUNDS = 30
 BLOCK_SIZE = 200_000

@@ -9,12 +9,11 @@ here, and such duals price new columns well. No proof rests on this module: a bo
 afresh from whatever duals it returns.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from foa_opt.bounds.cholesky import BLOCK, factor, substitute
 from foa_opt.compiled import compiled
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 
 MAX_STEPS = 60
@@ -27,7 +26,7 @@ def solve_transport(
     costs: Floats,
     supply: Floats,
     tolerance: float,
-    check: Callable[[], None] = lambda: None,
+    check: Check = lambda: None,
 ) -> tuple[Floats, Floats]:
     """A flow for each column and a dual for each row, about `tolerance` apart in objective.
 

@@ -1,11 +1,11 @@
 """The LP relaxation of any sum objective: its bound, and the triples that it rules out."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from foa_opt.bounds.columns import Duals, Round, Transport, generate_columns
-from foa_opt.run import Run
+from foa_opt.run import Check, Run
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Costs
 from foa_opt.schema.solution import Certificate
@@ -26,7 +26,7 @@ def affordable(problem: Costs) -> bool:
 class Relaxation:
     """The LP over every triple that an optimum may need, and the best duals found for it."""
 
-    def __init__(self, problem: Costs, check: Callable[[], None]) -> None:
+    def __init__(self, problem: Costs, check: Check) -> None:
         self.problem, self._check = problem, check
         self.first, self.second = problem.pairs()
         self.cameras, ends = np.unique([self.first, self.second], return_inverse=True)

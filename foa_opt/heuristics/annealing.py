@@ -1,11 +1,10 @@
 """Local search for the sum of ratios: two targets trade a left camera, a right one, or both."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from foa_opt.compiled import compiled
 from foa_opt.heuristics.rearrangement import Pairings
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 
 BATCH = 2_000_000
@@ -21,7 +20,7 @@ def anneal(
     moves: int,
     heat: float,
     rng: np.random.Generator,
-    check: Callable[[], None],
+    check: Check,
 ) -> Ints:
     """The best pairing seen while the temperature falls from `heat` to 0.
 

@@ -4,15 +4,11 @@ scipy's solver neither takes nor returns potentials, and cannot be stopped. This
 the potentials of a coarser problem, which is what makes smooth geometric costs quick to solve.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from foa_opt.compiled import compiled
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
-
-Check = Callable[[], None]
-"""Called many times a second. It may raise, to stop the work."""
 
 COARSEST = 64
 """Matrices with no more rows than this start from potentials of 0."""

@@ -4,11 +4,12 @@ A packing gives some of the targets a pair of cameras each. A step adds a few di
 drops those that they meet.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
 
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Problem
 
@@ -21,7 +22,7 @@ NONE = -1
 class Packing:
     """Disjoint triples, each weighing its tracking angle. At first there are none."""
 
-    def __init__(self, problem: Problem, check: Callable[[], None]) -> None:
+    def __init__(self, problem: Problem, check: Check) -> None:
         self._check = check
         # Every pair counts, also on a line: the neighbourhood knows nothing of sides.
         self._first, self._second = np.triu_indices(problem.m, 1)

@@ -1,16 +1,15 @@
 """The best way to hand given camera pairs to the targets."""
 
-from collections.abc import Callable
-
 import numpy as np
 
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Ints
 from foa_opt.schema.problem import Problem
 
 ENTRIES_AT_ONCE = 50_000
 
 
-def match_pairs(problem: Problem, pairs: Ints, check: Callable[[], None] = lambda: None) -> Ints:
+def match_pairs(problem: Problem, pairs: Ints, check: Check = lambda: None) -> Ints:
     """The best assignment that uses these n disjoint pairs, under any objective.
 
     Its value is infinite only where that of every such assignment is. The ratios take

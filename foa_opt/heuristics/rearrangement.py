@@ -1,9 +1,8 @@
 """Pairings for the sum of ratios, and the rearrangement that shapes their baselines."""
 
-from collections.abc import Callable
-
 import numpy as np
 
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.objectives import quotient
 from foa_opt.schema.problem import Problem
@@ -19,7 +18,7 @@ class Pairings:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.sides, self.positions = problem.sides, problem.line.positions
+        self.sides = problem.sides
         self.order = np.argsort(problem.line.depths, kind="stable")
         self.values = np.array([self.sides.a, self.sides.b, problem.line.depths[self.order]])
 
@@ -45,13 +44,8 @@ class Pairings:
         assignment[self.order] = self.sides.assignment(*pairing)
         return assignment
 
-    def pairing(self, assignment: Ints) -> Ints:
-        """The pairing that moves each camera of an assignment outward, if at all."""
-        rows = assignment[self.order]
-        return self.nearest(np.sort(self.positions[rows], axis=1).T * [[-1], [1]])
 
-
-def rearrange(pairings: Pairings, pairing: Ints, ideal: Floats, check: Callable[[], None]) -> Ints:
+def rearrange(pairings: Pairings, pairing: Ints, ideal: Floats, check: Check) -> Ints:
     """Give out each side's cameras in the order of what the baselines lack, while that helps."""
     best, least = pairing, np.inf
     for _ in range(PASSES):

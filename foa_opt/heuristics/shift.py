@@ -1,10 +1,9 @@
 """Shift pairing: camera i with camera n + i, then the best match of pairs to targets."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from foa_opt.heuristics.pairs import match_pairs
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Ints
 from foa_opt.schema.problem import Problem
 
@@ -14,6 +13,6 @@ def shift_pairs(problem: Problem) -> Ints:
     return np.column_stack([problem.sides.left[::-1], problem.sides.right])
 
 
-def shift_pairing(problem: Problem, check: Callable[[], None] = lambda: None) -> Ints:
+def shift_pairing(problem: Problem, check: Check = lambda: None) -> Ints:
     """The shift assignment of a line instance, at the cost that `match_pairs` states."""
     return match_pairs(problem, shift_pairs(problem), check)

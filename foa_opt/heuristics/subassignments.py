@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from foa_opt.heuristics.linear_assignment import Check, least_sum
+from foa_opt.heuristics.linear_assignment import least_sum
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 
 Matrix = Callable[[Ints, Ints], Floats]

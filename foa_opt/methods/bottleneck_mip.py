@@ -38,7 +38,10 @@ def minimise_worst(run: Run[Costs], triples: Triples, settings: Exact) -> None:
         return start if start_ranks.max(initial=-1) == round(rank) else floor(rank)
 
     start = run.loss
-    start_ranks = ranks[:0] if run.assignment is None else ranks[triples.used_by(run.assignment)]
+    best = run.assignment
+    start_ranks = (
+        ranks[:0] if best is None else ranks[triples.used_by(run.problem.onto_halves(best))]
+    )
     model = formulate(run.problem, triples, ranks.astype(float), bottleneck=True)
     call_backend(run, model, settings, floor=floor, loss=loss, absolute_gap=0.5)
 
@@ -52,6 +55,7 @@ def search_threshold(run: Run[Costs], weights: Floats, settings: Exact) -> None:
         before = run.loss, run.floor
         # The incumbent is often optimal, so one refusal here beats a bisection's several.
         if not (found := columns_below(run, run.needed_floor, weights)):
+            run.stats["stop"] = "size-limit"
             return
         _ask(run, *found, settings)
         run.stats["thresholds"] = run.stats.get("thresholds", 0) + 1

@@ -27,6 +27,8 @@ def solve(run: Run[Costs], settings: Exact, nodes: int = 0) -> None:
     problem = run.problem
     if settings.backend != Exact.backend:
         load(settings.backend)  # A missing solver is an error even where a bound makes it idle.
+    if run.assignment is not None:
+        run.offer(problem.onto_halves(run.assignment))
     if problem.objective.bottleneck:
         bottleneck.solve(cast(Run[Problem], run), settings)
     elif settings.reduce:

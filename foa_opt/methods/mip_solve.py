@@ -38,7 +38,7 @@ def solve_sum(
     losses, offset = shift_to_zero(problem, triples, potentials)
     whole = bool((triples.cost == triples.cost.round()).all())
     _report_floor(run, min(outside, offset))
-    size = abs(run.value or offset or losses.mean() or 1.0)
+    size = _size(run) or abs(offset or losses.mean() or 1.0)
     while True:
         scaled = scale(losses, offset, min(run.eps, OPTIMAL_GAP) * size)
 
@@ -59,9 +59,16 @@ def solve_sum(
             relative_gap=share if offset >= 0 else 0.0,
         )
         # The scale came from an estimate. Where the answer shows that it was far off, go again.
-        if run.done or not outcome.finished or not run.value or 1 / 4 < abs(run.value) / size < 4:
+        if run.done or not outcome.finished or not _size(run) or 1 / 4 < _size(run) / size < 4:
             return outcome.finished
-        size = abs(run.value)
+        size = _size(run)
+
+
+def _size(run: Run[Costs]) -> float:
+    """The size of the best value, or what digits it has left where its terms cancel; else 0."""
+    if run.assignment is None:
+        return 0.0
+    return max(abs(run.loss), 1e-3 * float(np.abs(run.problem.target_costs(run.assignment)).sum()))
 
 
 def call_backend(
@@ -90,7 +97,8 @@ def call_backend(
 
     run.check()
     run.stats |= {"backend": settings.backend, "columns_kept": len(model.triples)}
-    start = None if run.assignment is None else model.point(run.assignment)
+    best = run.assignment
+    start = None if best is None else model.point(run.problem.onto_halves(best))
     outcome = load(settings.backend)(
         Request(model, run, start, absolute_gap, relative_gap, settings.options, on_point, on_bound)
     )

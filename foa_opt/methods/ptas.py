@@ -36,22 +36,21 @@ def solve(run: Run[Problem], settings: None) -> None:
     from foa_opt.qptas.equidistant import Blocks
 
     n, pairings = run.problem.n, Pairings(run.problem)
-    blocks = Blocks(
-        pairings, run.eps * (1 - 1e-9)
-    )  # So that rounding cannot push the gap past eps.
+    # Aim a little inside eps, so that rounding cannot push the gap past it.
+    blocks = Blocks(pairings, run.eps * (1 - 1e-9))
     sizes = np.bincount(blocks.left)
-    run.stats.update(guesses=0, blocks=len(sizes), largest_block=int(sizes.max()))
+    run.stats.update(guesses_tried=0, blocks=len(sizes), largest_block=int(sizes.max()))
     bound, certificate, ideal = majorization(run.problem)
     run.prove(bound, certificate)
     starts = (np.array([np.arange(n), run.rng.permutation(n)]) for _ in range(GUIDES))
     guides = (rearrange(pairings, pairings.matched(start), ideal, run.check) for start in starts)
     for guess in chain(map(blocks.guess_of, guides), blocks.guesses()):
-        run.stats["guesses"] += 1
+        run.stats["guesses_tried"] += 1
         if pairings.cost(candidate := blocks.candidate(guess)) < run.loss:
             run.offer(pairings.assignment(candidate))
             if run.done:
                 return
-        if run.stats["guesses"] * max(1, n / CHEAP_TARGETS) >= MAX_GUESSES:
+        if run.stats["guesses_tried"] * max(1, n / CHEAP_TARGETS) >= MAX_GUESSES:
             run.stats["stop"] = "size-limit"
             return
         run.check()

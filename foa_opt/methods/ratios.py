@@ -65,7 +65,7 @@ def _anneal(run: Run[Problem], pairings: Pairings) -> None:
 
 def _incumbent(run: Run[Problem], pairings: Pairings) -> Ints:
     assert run.assignment is not None
-    return pairings.pairing(run.assignment)
+    return pairings.matched(run.problem.side_ranks(run.assignment).T)
 
 
 def _descend(run: Run[Problem], pairings: Pairings, pairing: Ints) -> None:

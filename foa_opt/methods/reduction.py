@@ -37,7 +37,7 @@ def close_gap(run: Run[Costs], potentials: Floats, settings: Exact, nodes: int) 
         run.stats["stop"] = "size-limit"
         return
 
-    lp = Relaxation(problem, run.check)
+    lp, priced_at = Relaxation(problem, run.check), run.loss
     *_, solved = lp.solve(run, potentials)
     duals, count = solved.duals, FIRST_COLUMNS * problem.n
     round_and_solve(run, lp, solved)
@@ -49,10 +49,15 @@ def close_gap(run: Run[Costs], potentials: Floats, settings: Exact, nodes: int) 
             return
         needed = run.needed_floor - duals.floor
         targets, pairs, (*_, limit) = lp.cheapest(duals, needed, count)
-        own = np.column_stack([np.arange(problem.n), np.sort(run.assignment, axis=1)])
+        own = np.column_stack([np.arange(problem.n), np.sort(problem.onto_halves(run.assignment))])
         target, first, second = np.unique(np.vstack([lp.triples(targets, pairs), own]), axis=0).T
         triples = Triples.of(problem, first, second, target)
         finished = solve_sum(run, triples, settings, duals.floor + limit, lp.potentials(duals))
-        if not finished or limit >= needed:
+        if not finished:
+            return
+        if limit >= needed:
+            if not run.done and run.loss < priced_at:
+                # Duals found beside a far dearer answer can be too large to resolve this one.
+                close_gap(run, np.zeros(problem.m), settings, 0)
             return
         count *= GROWTH

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from foa_opt.schema.arrays import Bools, Floats, Ints
-from foa_opt.schema.problem import Problem
 
 NO_PAIRS: Ints = np.zeros((0, 2), dtype=np.int64)
 
@@ -36,13 +35,3 @@ def ranks(values: Floats | Ints) -> Ints:
     places = np.empty(len(values), dtype=np.int64)
     places[np.argsort(values, kind="stable")] = np.arange(len(values))
     return places
-
-
-def as_ranks(problem: Problem, assignment: Ints) -> Ints:
-    """Each target's left and right rank.
-
-    The pairs' left ends go to the left cameras in order, and so do the right ends. That changes
-    nothing in an assignment that pairs left with right, and widens the pairs of any other.
-    """
-    ends = np.sort(problem.line.positions[assignment], axis=1)
-    return np.column_stack([ranks(-ends[:, 0]), ranks(ends[:, 1])])

@@ -8,7 +8,6 @@ import numpy as np
 from foa_opt.heuristics.pairs import match_pairs
 from foa_opt.qptas import angles_reading, angles_search, ratios_reading, ratios_search
 from foa_opt.qptas.angles import Algorithm1
-from foa_opt.qptas.pairings import as_ranks
 from foa_opt.qptas.ratios import Algorithm2
 from foa_opt.qptas.search import Proven, Search, TooLong
 from foa_opt.run import Run
@@ -72,7 +71,7 @@ class AngleScheme(Scheme):
         self._steps = Algorithm1(run.problem, self.e)
 
     def try_guess_from(self, reference: Ints) -> None:
-        guess, owners = angles_reading.read_guess(self._steps, as_ranks(self.problem, reference))
+        guess, owners = angles_reading.read_guess(self._steps, self.problem.side_ranks(reference))
         self._steps.count(guess, Search(self.run))
         pairs = self._steps.cameras(self._steps.candidate(guess))
         self.run.offer(pairs[np.argsort(owners)])
@@ -97,7 +96,7 @@ class RatioScheme(Scheme):
         self._steps = Algorithm2(run.problem, self.e)
 
     def try_guess_from(self, reference: Ints) -> None:
-        call, pairs = self._steps.first_call(), as_ranks(self.problem, reference)
+        call, pairs = self._steps.first_call(), self.problem.side_ranks(reference)
         pairs = ratios_reading.follow(self._steps, call, pairs, Search(self.run))
         self._offer_matched(self.problem.sides.assignment(*pairs.T))
 

@@ -17,6 +17,9 @@ from foa_opt.schema.solution import OPTIMAL_GAP, Certificate, Solution, Status, 
 P_co = TypeVar("P_co", bound=Costs, covariant=True)
 Other = TypeVar("Other", bound=Costs)
 
+Check = Callable[[], None]
+"""What a long loop calls now and then, so that it can be stopped: usually `Run.check`."""
+
 
 class Stopped(Exception):
     """Unwinds a method whose time is out. What it reported until then stands."""
@@ -179,6 +182,7 @@ class Run(Generic[P_co]):
     def solution(self, method: str, stop: str) -> Solution:
         """The best answer so far."""
         with self._lock:
+            self._reconcile()  # An error raised in a solver's callback may have been swallowed.
             return Solution(
                 self.assignment,
                 self.problem.objective.name,
@@ -199,11 +203,14 @@ class Run(Generic[P_co]):
             return Status.OPTIMAL
         return Status.WITHIN_EPS if self.gap <= self.eps else Status.FEASIBLE
 
-    def _announce(self) -> None:
+    def _reconcile(self) -> None:
         if self.floor > self.loss:
             # Sums in another order differ in their last digits. Anything more is a false proof.
             if self.gap > 1e-9:
                 raise RuntimeError(f"the bound {self.bound} passes the value {self.value}")
             self.bound = self.value
+
+    def _announce(self) -> None:
+        self._reconcile()
         gap = relative_gap(self.value, self.bound)
         self.listener(Progress(self.value, self.bound, gap, time.monotonic() - self.started))

@@ -55,6 +55,10 @@ class Costs(ABC):
         first, second = np.triu_indices(self.m, 1)
         return first, second
 
+    def onto_halves(self, assignment: Ints) -> Ints:
+        """An assignment of finite value, changed to use only `pairs`, and no worse for it."""
+        return assignment
+
     def checked(self, assignment: ArrayLike) -> Ints:
         """The assignment as integers, once it is known to give each target its own two cameras."""
         rows = as_assignment(assignment)
@@ -110,6 +114,19 @@ class Problem(Costs):
             positions = self.line.positions
             return quotient(self.line.depths[target], np.abs(positions[second] - positions[first]))
         return ANGLE_MEASURES[self.objective.measure](*self._sine_cosine(first, second, target))
+
+    def onto_halves(self, assignment: Ints) -> Ints:
+        return self.sides.assignment(*self.side_ranks(assignment).T) if self.halves else assignment
+
+    def side_ranks(self, assignment: Ints) -> Ints:
+        """Each target's left and right rank among `sides`.
+
+        The pairs' left ends keep their order and take the left cameras, and so do the right ends.
+        That changes nothing where left is paired with right, and moves no camera inward elsewhere.
+        """
+        place = np.argsort(np.argsort(self.line.positions, kind="stable"))
+        ends = np.sort(place[assignment], axis=1) * [-1, 1]
+        return np.argsort(np.argsort(ends, axis=0), axis=0)
 
     def angles(self, first: Index, second: Index, target: Index) -> Floats:
         """The triples' tracking angles in radians, whatever the objective."""

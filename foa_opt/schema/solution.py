@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -111,7 +112,8 @@ class Solution:
             object.__setattr__(self, "assignment", frozen(as_assignment(self.assignment)))
         status = look_up("status", self.status, {status.value: status for status in Status})
         object.__setattr__(self, "status", status)
-        object.__setattr__(self, "gap", relative_gap(self.value, self.bound))
+        numeric = all(isinstance(each, Real) for each in (self.value, self.bound))
+        object.__setattr__(self, "gap", relative_gap(self.value, self.bound) if numeric else None)
         object.__setattr__(self, "stats", FrozenDict(self.stats))
 
     @classmethod

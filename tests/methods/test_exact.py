@@ -153,3 +153,27 @@ def test_a_gap_that_the_lp_leaves_ends_in_a_small_mip(backend):
     assert solution.value == pytest.approx(
         foa.solve(instance, "min-sum-deviation", "brute-force").value
     )
+
+
+@pytest.mark.parametrize("seed", [22, 251, 301])
+def test_a_start_on_a_spare_camera_does_not_distort_the_bound(seed):
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(10, 22))
+    a, b = np.sort(rng.uniform(1, 40, (2, n)))
+    instance = foa.Instance([*-a, *b, -a[0]], [(0, z) for z in rng.uniform(50, 300, n)])
+    near = foa.solve(instance, eps=1e-4).assignment
+    start = foa.Solution.from_assignment(
+        instance, "min-sum-ratios", np.where(near == 0, 2 * n, near)
+    )
+    solution = foa.solve(instance, method=foa.Exact(warm_start=start))
+    assert solution.status == "optimal"
+    assert solution.value == pytest.approx(foa.solve(instance, eps=1e-7).value, rel=1e-6)
+
+
+@pytest.mark.parametrize("objective", ["min-sum-ratios", "min-max-ratio"])
+def test_a_start_that_pairs_neighbours_reaches_the_solver_moved_outward(objective):
+    instance = foa.generate("uniform", 5)
+    start = foa.Solution.from_assignment(instance, objective, np.arange(10).reshape(5, 2))
+    solution = foa.solve(instance, objective, foa.Exact(warm_start=start, reduce=False))
+    shifted = foa.evaluate(instance, objective, [[k, 5 + k] for k in range(5)])
+    assert solution.stats["start_value"] == pytest.approx(shifted)

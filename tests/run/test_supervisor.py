@@ -30,6 +30,8 @@ def test_a_bound_past_a_value_is_an_error_and_never_a_result():
     run.offer([[0, 2], [1, 3]])
     with pytest.raises(RuntimeError, match="passes the value"):
         run.prove(6.1)
+    with pytest.raises(RuntimeError, match="passes the value"):
+        run.solution("wrong", "finished")
 
 
 def test_a_guide_passes_on_its_bounds_but_not_its_answers():

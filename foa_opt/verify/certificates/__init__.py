@@ -3,10 +3,9 @@
 docs/verifier.md has each kind's format and proof.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
+from foa_opt.run import Check
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Certificate
 from foa_opt.verify.certificates import potentials, ratios, threshold
@@ -23,7 +22,7 @@ KINDS = {
 
 
 def proven_bound(
-    problem: Problem, certificate: Certificate, check_time: Callable[[], None] = lambda: None
+    problem: Problem, certificate: Certificate, check_time: Check = lambda: None
 ) -> float:
     """The bound on the optimum that a certificate proves, with rounding counted against it.
 

@@ -1,9 +1,8 @@
 """The lower envelope of many lines at many points, with no trust in how ties are broken."""
 
-from collections.abc import Callable
-
 import numpy as np
 
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.verify.certificates.rounding import SLACK, lowered
 
@@ -11,9 +10,7 @@ LINE_LIMIT = 2500**2
 """The most lines that callers may build."""
 
 
-def lower_envelope(
-    slopes: Floats, intercepts: Floats, points: Floats, check_time: Callable[[], None]
-) -> Floats:
+def lower_envelope(slopes: Floats, intercepts: Floats, points: Floats, check_time: Check) -> Floats:
     """For each point z >= 0, in ascending order, at most the least ``slope * z + intercept``.
 
     Divide and conquer, one level at a time. The lowest line at the middle point beats all steeper

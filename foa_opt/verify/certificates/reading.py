@@ -1,10 +1,10 @@
 """Take numbers from a certificate that may hold anything."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Certificate
@@ -25,7 +25,7 @@ class Reader:
 
     problem: Problem
     certificate: Certificate
-    check_time: Callable[[], None]
+    check_time: Check
 
     def require(self, applies: bool) -> None:
         """Reject a kind whose proof does not cover this objective."""
