@@ -5,8 +5,8 @@ from collections import Counter
 from itertools import chain
 from typing import Any
 
-from foa_opt.io.source import shown
 from foa_opt.schema.errors import InputError
+from foa_opt.schema.quoting import shown
 from foa_opt.schema.saving import VERSION
 
 Document = dict[str, Any]

@@ -8,18 +8,18 @@ from typing import Any
 
 from foa_opt.io import delimited, documents, workbook
 from foa_opt.io.documents import NULL, NUMBER
-from foa_opt.io.header import KINDS, check_units
 from foa_opt.io.source import (
     NAME_THE_ENCODING,
     check_encoding,
     decode,
     naming,
     read_bytes,
-    shown,
 )
 from foa_opt.io.tables import Points, read_points
+from foa_opt.schema.columns import KINDS, check_units
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
+from foa_opt.schema.quoting import shown
 from foa_opt.schema.saving import PathLike
 
 
@@ -59,7 +59,8 @@ def read_instance(
     Warns
     -----
     UserWarning
-        If the spelling of an id rests on a guess at the code page.
+        If the spelling of an id rests on a guess at the code page, or if a first row of 0 and 1
+        could be a header as well as a point.
     """
     check_encoding(encoding)
     if decimal not in (None, ".", ","):
@@ -80,6 +81,8 @@ def read_instance(
             if sheet is not None and not with_sheets:
                 raise InputError(f"this is not a workbook, so it has no sheet {sheet!r}")
             points |= _read(file, contents[kinds], kinds, encoding, decimal, sheet)
+        for caution in filter(None, (points[kind].caution for kind in kinds)):
+            warnings.warn(f"{os.fspath(file)}, {caution}", stacklevel=2)
     with naming(" and ".join(os.fspath(file) for file in files.values())):
         return _instance(points["camera"], points["target"], decimal, line_tolerance)
 

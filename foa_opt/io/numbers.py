@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from foa_opt.io.source import RowError, shown
+from foa_opt.io.source import RowError
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.points import LARGEST
+from foa_opt.schema.quoting import shown
 
 OTHER_MARK = {".": ",", ",": "."}
 MARK_NAMES = {".": "point", ",": "comma"}

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from foa_opt.io.documents import NULL, NUMBER, Document, check_pairs, field, parse
-from foa_opt.io.source import decode, naming, read_bytes, shown
+from foa_opt.io.source import decode, naming, read_bytes
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.errors import InputError, look_up
 from foa_opt.schema.objectives import OBJECTIVES, SUM_OF_COSTS
+from foa_opt.schema.quoting import shown
 from foa_opt.schema.saving import PathLike
 from foa_opt.schema.solution import Certificate, Solution
 

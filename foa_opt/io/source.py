@@ -1,7 +1,6 @@
 """A file's bytes and text, and errors that say where in it the fault is."""
 
 import codecs
-import json
 import os
 import re
 from collections.abc import Iterator
@@ -40,12 +39,6 @@ def naming(place: PathLike) -> Iterator[None]:
     except InputError as error:
         joint = "," if str(error).startswith(("row ", "line ", "sheet ")) else ":"
         raise InputError(f"{os.fspath(place)}{joint} {error}") from None
-
-
-def shown(value: object) -> str:
-    """A cell or a JSON value, on one line and short enough for a message."""
-    text = json.dumps(value, ensure_ascii=False)
-    return text if len(text) <= 60 else text[:57] + "..."
 
 
 def read_bytes(path: PathLike) -> bytes:

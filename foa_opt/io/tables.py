@@ -7,21 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from foa_opt.io.header import (
-    KINDS,
-    Header,
-    Row,
-    check_units,
-    filled,
-    fold,
-    is_comment,
-    roles,
-    unit_named,
-)
+from foa_opt.io.header import Header, Row, filled, is_comment
 from foa_opt.io.numbers import is_number, read_numbers
-from foa_opt.io.source import RowError, shown
+from foa_opt.io.source import RowError
 from foa_opt.schema.arrays import Floats
+from foa_opt.schema.columns import KINDS, check_units, fold, id_column, roles, unit_named
 from foa_opt.schema.errors import InputError
+from foa_opt.schema.quoting import shown
 
 KIND_NAMES = {kind + plural: kind for kind in KINDS for plural in ("", "s")}
 SUMMARIES: dict[str, Callable[..., Floats]] = {
@@ -56,6 +48,8 @@ class Points:
     decimal: str = "."
     split_at_commas: bool = False
     """Whether every row, with no header to explain it, could be a number with a decimal comma."""
+    caution: str | None = None
+    """A row that may have been misread, and the remedy, for a warning."""
 
 
 def read_points(table: Table, kinds: tuple[str, ...], decimal: str | None) -> dict[str, Points]:
@@ -67,19 +61,24 @@ def read_points(table: Table, kinds: tuple[str, ...], decimal: str | None) -> di
         raise InputError("there are no rows below the header")
     rows = [table.rows[number - 1] for number in numbers]
     _check_widths(table, rows, numbers)
-    cells = {role: _column(rows, column) for role, column in header.columns.items()}
-    found = _kinds(cells["kind"], numbers) if "kind" in cells else np.repeat(kinds, len(rows))
-    axes = {role: cells[role] for role in "xy" if role in cells}
+    columns = header.columns
+    if "kind" in columns:
+        found = _kinds(_column(rows, columns["kind"]), numbers)
+    else:
+        found = np.repeat(kinds, len(rows))
+    axes = {role: _column(rows, columns[role]) for role in "xy" if role in columns}
     values, mark = read_numbers(axes, numbers, decimal, "," if table.separator == ";" else ".")
-    if "kind" not in cells:
+    if "kind" not in columns:
         _check_no_summary(rows[-1], numbers[-1], values)
     doubtful = header.cells is None and table.separator == "," and _could_be_decimals(rows)
+    caution = None if header.cells else _numbered_columns(rows, numbers[0])
     points = {}
     for kind in kinds:
         own = np.flatnonzero(found == kind).tolist()
-        ids = [cells["id"][index] for index in own] if "id" in cells else []
+        column = id_column(columns, kind)
+        ids = [] if column is None else _column([rows[index] for index in own], column)
         _check_distinct(ids, [numbers[index] for index in own], kind)
-        points[kind] = Points(values[own], ids if any(ids) else None, unit, mark, doubtful)
+        points[kind] = Points(values[own], ids if any(ids) else None, unit, mark, doubtful, caution)
     return points
 
 
@@ -185,6 +184,18 @@ def _check_no_summary(row: Row, number: int, values: Floats) -> None:
         summary = SUMMARIES.get(fold(cell))
         if summary and len(values) > 1 and np.allclose(summary(values[:-1], 0), values[-1], 0.01):
             raise RowError(number, f"{shown(cell)} sums up the rows above; remove this row")
+
+
+def _numbered_columns(rows: list[Row], number: int) -> str | None:
+    """pandas heads unnamed columns with 0 and 1, which no reader can tell from a point."""
+    cells = filled(rows[0])
+    if len(rows) == 1 or cells not in (["0"], ["0", "1"]):
+        return None
+    names = "x and y" if len(cells) > 1 else "x"
+    return (
+        f"row {number}: {shown(cells)} was read as a point, but could be the header that pandas "
+        f"gives unnamed columns; if so, replace it with {names}, and if not, add that header above"
+    )
 
 
 def _could_be_decimals(rows: list[Row]) -> bool:

@@ -4,14 +4,17 @@ import io
 import re
 import warnings
 from contextlib import closing
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from foa_opt.io.header import SEARCHED_ROWS, Row, filled, find_header, first_numbers, fold, likeness
+from foa_opt.io.header import SEARCHED_ROWS, Row, filled, find_header, first_numbers, likeness
 from foa_opt.io.numbers import Stored
-from foa_opt.io.source import naming, shown
+from foa_opt.io.source import naming
 from foa_opt.io.tables import KIND_NAMES, Points, Table, read_points
+from foa_opt.schema.columns import fold
 from foa_opt.schema.errors import InputError, look_up
+from foa_opt.schema.quoting import shown
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -30,9 +33,10 @@ def read(
     points: dict[str, Points] = {}
     for name, held in ({sheet: kinds} if sheet is not None else _choose(sheets, kinds)).items():
         rows = look_up("sheet", name, sheets)
-        with naming(f"sheet {shown(name)}"):
+        with naming(place := f"sheet {shown(name)}"):
             table = Table(rows, find_header(rows[:SEARCHED_ROWS], held))
-            points |= read_points(table, held, decimal)
+            for kind, each in read_points(table, held, decimal).items():
+                points[kind] = replace(each, caution=each.caution and f"{place}, {each.caution}")
     return points
 
 

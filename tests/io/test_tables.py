@@ -3,6 +3,7 @@
 import codecs
 import re
 
+import pandas as pd
 import pytest
 
 from foa_opt import InputError, Instance, read_instance
@@ -83,6 +84,8 @@ SAME = {
     "letter case": headed("Kind,ID,X,Y").replace("camera", "CAMERA").replace("target", "Target"),
     "easting and northing": headed("kind,id,Easting (m),Northing [metres]"),
     "decorated names": headed("kind,Point ID,POINT_X,y_m"),
+    "an id column for each kind": "kind,camera_id,target_id,x,y\n"
+    "camera,007,,-1200.5,0\ncamera,NA,,30.25,0\ntarget,NA,van,15.5,6400.25\n",
     "column order": each_row(lambda row: row[::-1]),
     "index column": each_row(lambda row: ["" if row[0] == "kind" else "1", *row]),
     "extra columns": each_row(lambda row: [*row, "z" if row[0] == "kind" else "4", "note"]),
@@ -195,9 +198,36 @@ CAMERA_FILES = {
 }
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("cameras", CAMERA_FILES.values(), ids=CAMERA_FILES)
 def test_two_files_need_no_kind_and_no_header(read, cameras):
     assert read(cameras=cameras, targets="15.5,6400.25") == Instance(CAMERAS, TARGETS)
+
+
+@pytest.mark.parametrize("name", ["camera_id", "Camera ID", "CameraID"])
+def test_two_files_give_the_ids_of_their_own_kind(read, name):
+    cameras = f"target_id,{name},x,y\nvan,007,-1200.5,0\nvan,NA,30.25,0\n"
+    assert read(cameras=cameras, targets="camera_id,target_id,x,y\nNA,van,15.5,6400.25") == SITE
+
+
+@pytest.mark.parametrize(
+    ("key", "frame", "fix"),
+    [
+        ("cameras", pd.DataFrame(CAMERAS), "x and y"),
+        ("cameras", pd.Series([5.0, 8.0]), "x"),
+        ("targets", pd.DataFrame(TARGETS), "x and y"),
+    ],
+)
+def test_header_that_pandas_numbered_is_not_taken_for_a_point_in_silence(read, key, frame, fix):
+    files = {"cameras": "1\n2\n3\n4\n", "targets": "5,60\n", key: frame.to_csv(index=False)}
+    with pytest.warns(UserWarning, match=f"{key}.csv, row 1: .* replace it with {fix},") as caught:
+        read(**files)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_point_that_looks_like_a_numbered_header_is_plain_below_a_header_or_alone(read):
+    assert read(cameras="x\n0\n2\n", targets="0,1\n") == Instance([0, 2], [[0, 1]])
 
 
 REFUSED_CAMERAS = {

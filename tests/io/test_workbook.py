@@ -52,6 +52,12 @@ def test_sheets_named_cameras_and_targets_need_no_kind(path):
     assert read_instance(path) == read_instance(cameras=path, targets=path) == SITE
 
 
+def test_header_that_pandas_numbered_gets_a_warning_with_its_sheet(path):
+    workbook(cameras=[[0, 1], [2, 0], [3, 0]], targets=[[1, 9]]).save(path)
+    with pytest.warns(UserWarning, match='site.xlsx, sheet "cameras", row 1: .* pandas'):
+        read_instance(path)
+
+
 def test_numeric_ids_read_as_the_sheet_shows_them(path):
     book = workbook(Data=TABLE)
     book["Data"]["B2"], book["Data"]["B3"] = 7, 12

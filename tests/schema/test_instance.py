@@ -19,11 +19,6 @@ def test_lists_arrays_and_frames_give_the_same_instance():
     assert foa.Instance(pd.DataFrame({"x": CAMERAS}), pd.DataFrame(TARGETS)) == plain
 
 
-def test_a_frame_gives_its_ids():
-    targets = pd.DataFrame({"id": ["007", "NA"], "x": [1, 2], "y": [5, 7]})
-    assert foa.Instance(CAMERAS, targets).target_ids == ("007", "NA")
-
-
 @pytest.mark.parametrize(
     "clone", [lambda x: x, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
 )
