@@ -23,6 +23,6 @@ def assign(targets):
     return foa.solve(instance, "min-sum-ratios", "exact").to_frame(instance).set_index("target")
 
 
-orders = tracks.groupby("frame").apply(assign)
+orders = tracks.groupby("frame")[["id", "x", "y"]].apply(assign)
 print(orders.round(3))
 print(orders.groupby("frame")["cost"].sum().round(3))

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
+from numpy.exceptions import VisibleDeprecationWarning
 
 from foa_opt.cli import output, process
 from foa_opt.cli.backends import backends
@@ -22,6 +23,14 @@ from foa_opt.schema.errors import InputError
 
 # Typer does not export this class, and which package holds it depends on typer's version.
 UsageError: Any = typer.BadParameter.__base__
+
+DEPRECATIONS = (
+    DeprecationWarning,
+    PendingDeprecationWarning,
+    FutureWarning,
+    VisibleDeprecationWarning,
+)
+"""Warnings between one library and another, about which a user of the command can do nothing."""
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 for command in (solve, verify, compare, generate, export, backends):
@@ -52,7 +61,7 @@ def run(arguments: Sequence[str], started: float | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *where, **how: output.warn(message)
+            warnings.showwarning = _show_warning
             _invoke(list(arguments) or ["--help"], started or time.monotonic())
     except typer.Exit as ending:
         return ending.exit_code
@@ -63,6 +72,12 @@ def run(arguments: Sequence[str], started: float | None = None) -> int:
     except (KeyboardInterrupt, Exception) as error:
         return _report(error)
     return ExitCode.DONE
+
+
+def _show_warning(message: object, category: type[Warning], *where: object, **how: object) -> None:
+    # A filter would not do: libraries put their own in front of it as they load.
+    if not issubclass(category, DEPRECATIONS):
+        output.warn(message)
 
 
 def _invoke(arguments: list[str], started: float) -> None:

@@ -35,9 +35,10 @@ def plot_runtime(table: "pd.DataFrame", ax: Axes | None = None) -> Axes:
     ax = style.axes(ax)
     entries: list[tuple[Artist, str]] = []
     for name, rows, look in methods:
-        groups = rows[rows["runtime"].notna()].groupby("eps", dropna=False)
+        # pandas 2.2 cannot count groups if one has a null key. No real eps is 0.
+        groups: Any = rows[rows["runtime"].notna()].fillna({"eps": 0}).groupby("eps")
         for index, (eps, runs) in enumerate(groups):
-            label = f"{name}, eps {eps:g}" if len(groups) > 1 else name
+            label = f"{name}, eps {eps:g}" if eps and len(groups) > 1 else name
             dash = {"linestyle": DASHES[index % len(DASHES)], "mfc": "white" if index else None}
             entries.append((_draw_line(ax, runs, label, look | dash), label))
     short = timed[timed["eps"].notna() & timed["status"].isin(["feasible", "unknown"])]

@@ -1,6 +1,7 @@
 import json
 import math
 import re
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -51,6 +52,18 @@ def test_warning_is_one_line_on_standard_error(foa):
     ending = foa("solve near.csv --objective max-sum-angles --method brute-force")
     assert ending.code == 0
     assert re.fullmatch(r"warning: .*over 90 degrees.*\n", ending.err)
+
+
+@pytest.mark.filterwarnings("always")
+@pytest.mark.parametrize("category", [DeprecationWarning, PendingDeprecationWarning, FutureWarning])
+def test_deprecations_between_libraries_are_not_shown(foa, monkeypatch, category):
+    # pyparsing's are a UserWarning as well.
+    both = type("LibraryWarning", (UserWarning, category), {})
+    monkeypatch.setattr(
+        solve_command, "save_figure", lambda *_: warnings.warn("old name", both, stacklevel=1)
+    )
+    ending = foa("solve site.csv --method shift --plot s.png")
+    assert (ending.code, ending.err) == (0, "")
 
 
 def test_exit_code_3_is_only_for_an_eps_that_was_asked_for(foa):
