@@ -3,13 +3,15 @@
 import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from foa_opt.cli import options
 from foa_opt.cli.live import waiting
+from foa_opt.cli.options import option
 from foa_opt.cli.output import console, literal, say
 from foa_opt.cli.report import new_table
 from foa_opt.compare.cases import gather_cases, names_of
@@ -18,6 +20,7 @@ from foa_opt.compare.plan import DEFAULT_TIME_LIMIT, Plan
 from foa_opt.generate import FAMILIES
 from foa_opt.methods.table import METHODS
 from foa_opt.schema.errors import InputError
+from foa_opt.schema.instance import Instance
 from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
 
 if TYPE_CHECKING:
@@ -27,42 +30,35 @@ T = TypeVar("T")
 Several = list[str] | None
 """An option that takes a list with commas, and may be repeated."""
 
-GENERATING, RUNNING = "Generated instances", "Where to run"
 BAR_WIDTH = 30
-
-
-def _option(metavar: str, text: str, panel: str | None = None) -> object:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
-
 
 METHODS_HELP = f"Of {', '.join([*METHODS, *VARIANTS])}. By default {', '.join(DEFAULT_METHODS)}."
 
+_generating = partial(option, panel="Generated instances")
+_running = partial(option, panel="Where to run")
 
+
+@options.with_reading
 def compare(
     context: typer.Context,
     files: Annotated[Several, typer.Argument(metavar="FILE", help="The instances.")] = None,
     objective: options.ObjectiveName = DEFAULT_OBJECTIVE,
-    methods: Annotated[Several, _option("M,M", METHODS_HELP)] = None,
-    eps: Annotated[Several, _option("E,E", "The gaps to ask for; else each method's own.")] = None,
-    backends: Annotated[Several, _option("B,B", "The solvers for the exact methods.")] = None,
-    seeds: Annotated[int, _option("K", "Use the seeds 0 to K - 1.")] = 1,
-    time_limit: Annotated[float, _option("S", "Seconds for each run.")] = DEFAULT_TIME_LIMIT,
+    methods: Annotated[Several, option(METHODS_HELP, "M,M")] = None,
+    eps: Annotated[Several, option("The gaps to ask for; else each method's own.", "E,E")] = None,
+    backends: Annotated[Several, option("The solvers for the exact methods.", "B,B")] = None,
+    seeds: Annotated[int, option("Use the seeds 0 to K - 1.", "K")] = 1,
+    time_limit: Annotated[float, option("Seconds for each run.", "S")] = DEFAULT_TIME_LIMIT,
     oracle_time_limit: Annotated[
-        float, _option("S", "Seconds for each instance's optimum.")
+        float, option("Seconds for each instance's optimum.", "S")
     ] = DEFAULT_TIME_LIMIT,
     output: Annotated[
-        str | None, _option("DIR", "Save the rows, figures and report here, and resume from it.")
+        str | None, option("Save the rows, figures and report here, and resume from it.", "DIR")
     ] = None,
-    family: Annotated[Several, _option("F,F", f"Of {', '.join(FAMILIES)}.", GENERATING)] = None,
-    sizes: Annotated[Several, _option("N,N", "The numbers of targets.", GENERATING)] = None,
-    jobs: Annotated[int, _option("N", "In this many local processes.", RUNNING)] = 1,
-    scheduler: Annotated[str | None, _option("ADDRESS", "On this Dask cluster.", RUNNING)] = None,
-    cameras: options.Cameras = None,
-    targets: options.Targets = None,
-    line_tolerance: options.LineTolerance = None,
-    encoding: options.Encoding = None,
-    decimal: options.DecimalMark = None,
-    sheet: options.Sheet = None,
+    family: Annotated[Several, _generating(f"Of {', '.join(FAMILIES)}.", "F,F")] = None,
+    sizes: Annotated[Several, _generating("The numbers of targets.", "N,N")] = None,
+    jobs: Annotated[int, _running("In this many local processes.", "N")] = 1,
+    scheduler: Annotated[str | None, _running("On this Dask cluster.", "ADDRESS")] = None,
+    **reading: Any,
 ) -> None:
     """Run methods side by side, and measure each against the optimum."""
     from foa_opt.compare.conduct import conduct
@@ -75,13 +71,7 @@ def compare(
         _numbers("--eps", eps, float),
         _words(backends),
     )
-    reading = (line_tolerance, encoding, decimal, sheet)
-    instances = {
-        name: options.load_instance(file, None, None, *reading)
-        for name, file in zip(names_of(files or []), files or [], strict=True)
-    }
-    if cameras or targets:
-        instances[f"{cameras}+{targets}"] = options.load_instance(None, cameras, targets, *reading)
+    instances = _instances(files or [], reading)
     cases = gather_cases(instances, _words(family), _numbers("--sizes", sizes, int), seeds)
     plan = Plan.checked(cases, objective, entrants, time_limit, oracle_time_limit)
     try:
@@ -100,6 +90,18 @@ def compare(
         say("report", Path(output, REPORT))
 
 
+def _instances(files: list[str], reading: dict[str, Any]) -> dict[str, Instance]:
+    """By name, each FILE, and beside them the instance of --cameras and --targets."""
+    one_file = reading | {"cameras": None, "targets": None}
+    instances = {
+        name: options.load_instance(file, **one_file)
+        for name, file in zip(names_of(files), files, strict=True)
+    }
+    if tables := options.tables(reading):
+        instances["+".join(tables)] = options.load_instance(None, **reading)
+    return instances
+
+
 def _words(lists: Several) -> list[str]:
     return [word.strip() for text in lists or [] for word in text.split(",")]
 
@@ -116,11 +118,11 @@ def _numbers(flag: str, lists: Several, kind: Callable[[str], T]) -> list[T]:
 def _command(context: typer.Context) -> str:
     """The command line, with the options that differ from their defaults."""
     words = ["foa", "compare", *(context.params["files"] or ())]
-    for option in context.command.params:
-        value = context.params.get(option.name or "")
-        if option.name != "files" and value and value != option.default:
+    for flag in context.command.params:
+        value = context.params.get(flag.name or "")
+        if flag.name != "files" and value and value != flag.default:
             several = isinstance(value, list | tuple)
-            words += [option.opts[0], ",".join(value) if several else str(value)]
+            words += [flag.opts[0], ",".join(value) if several else str(value)]
     return shlex.join(words)
 
 

@@ -3,6 +3,7 @@
 import inspect
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -17,14 +18,18 @@ from foa_opt.schema.saving import check_writable
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
-READING = "Reading the instance"
 LEAST_SECONDS = 0.5
 """What a step gets where earlier ones have used up the time limit."""
 
 
-def _reading(text: str, metavar: str) -> object:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel=READING, show_default=False)
+def option(
+    text: str, metavar: str | None = None, *names: str, panel: str | None = None, **more: Any
+) -> Any:
+    """An option with its help, the word for its value, and its panel in the help."""
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel, **more)
 
+
+_reading = partial(option, panel="Reading the instance", show_default=False)
 
 InstanceFile = Annotated[
     str | None,

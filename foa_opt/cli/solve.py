@@ -1,6 +1,7 @@
 """``foa solve``"""
 
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,13 +27,8 @@ from foa_opt.verify import verify as verify_solution
 SOLVE_SHARE = 0.75
 """The share of the time limit that the solve may use, where the verifier follows it."""
 
-
-def _setting(text: str, metavar: str | None = None, *names: str) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Method settings")
-
-
-def _result(text: str, metavar: str | None = None, *names: str) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Results")
+_setting = partial(options.option, panel="Method settings")
+_result = partial(options.option, panel="Results")
 
 
 @options.with_reading
