@@ -14,18 +14,18 @@ def as_frame(data: Any) -> Any:
     return data.to_frame() if hasattr(data, "to_frame") else None
 
 
-def coordinates(frame: Any, kind: str) -> Any:
-    """The columns x and y, in that order, or the one column of the cameras' positions."""
+def coordinates(frame: Any, kind: str) -> tuple[Any, str | None]:
+    """The columns x and y, or the one of the cameras' positions, and any unit that they name."""
     labels = list(frame.columns)
     if all(isinstance(label, Integral) for label in labels):
-        return frame
+        return frame, None
     if kind == "camera" and len(labels) == 1 and could_be_positions(str(labels[0])):
-        return frame
+        return frame, None
     try:
-        columns, _ = match_columns(_names(labels, kind), (kind,))
+        columns, unit = match_columns(_names(labels, kind), (kind,))
     except InputError as error:
         raise InputError(f"{kind}s: {error}") from None
-    return frame[[labels[columns[axis]] for axis in "xy" if axis in columns]]
+    return frame[[labels[columns[axis]] for axis in "xy" if axis in columns]], unit
 
 
 def ids(frame: Any, kind: str) -> list[object] | None:

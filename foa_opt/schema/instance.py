@@ -14,7 +14,7 @@ from foa_opt.schema import saving
 from foa_opt.schema.arrays import Floats, frozen
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.line import Line, find_line, offsets, project
-from foa_opt.schema.points import LARGEST, as_ids, as_points
+from foa_opt.schema.points import LARGEST, as_ids, as_points, check_same_unit
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -28,7 +28,8 @@ class Instance:
     targets
         n points, with m >= 2n.
     camera_ids, target_ids
-        Names for messages, tables and figures. By default, a DataFrame's ``id`` column.
+        Names for messages, tables and figures. By default, a DataFrame's column or index
+        named ``id``, ``camera_id`` or ``target_id``.
     line_tolerance
         Move the cameras onto the line that fits them best, if none is further from it than this.
     """
@@ -51,6 +52,7 @@ class Instance:
             points = as_points(data, kind)
             object.__setattr__(self, f"{kind}s", frozen(points))
             object.__setattr__(self, f"{kind}_ids", as_ids(ids, data, len(points), kind))
+        check_same_unit(cameras, targets)
         if self.m < 2 * self.n:
             raise InputError(
                 f"too few cameras: {self.n} targets need {2 * self.n}, and there are {self.m}"

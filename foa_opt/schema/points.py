@@ -8,6 +8,7 @@ import numpy as np
 
 from foa_opt.schema import frames
 from foa_opt.schema.arrays import Floats
+from foa_opt.schema.columns import check_units
 from foa_opt.schema.errors import InputError
 
 LARGEST = 1e100
@@ -17,7 +18,7 @@ LARGEST = 1e100
 def as_points(data: Any, kind: str) -> Floats:
     """Points as rows of (x, y). Cameras may also come as positions on the line y = 0."""
     if (frame := frames.as_frame(data)) is not None:
-        data = frames.coordinates(frame, kind)
+        data, _ = frames.coordinates(frame, kind)
     try:
         if np.iscomplexobj(data):
             raise TypeError("complex numbers are not coordinates")
@@ -31,6 +32,14 @@ def as_points(data: Any, kind: str) -> Floats:
     if points.ndim != 2 or points.shape[1] != 2:
         raise InputError(f"{kind}s must be (x, y) points; got an array of shape {points.shape}")
     return np.asarray(points + 0.0)  # Adding zero turns -0.0 into 0.0.
+
+
+def check_same_unit(cameras: Any, targets: Any) -> None:
+    """Refuse DataFrames whose column names give the cameras and the targets different units."""
+    pair = frames.as_frame(cameras), frames.as_frame(targets)
+    if all(frame is not None for frame in pair):
+        first, second = (unit for _, unit in map(frames.coordinates, pair, ("camera", "target")))
+        check_units(first, second, "the cameras", "the targets")
 
 
 def as_ids(

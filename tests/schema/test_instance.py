@@ -80,3 +80,9 @@ def test_cameras_almost_on_a_line_get_their_offset_and_a_way_to_accept_it():
         foa.Instance(cameras, TARGETS, line_tolerance=0.01)
     accepted = foa.solve(foa.Instance(cameras, TARGETS, line_tolerance=0.02), method="exact")
     assert accepted.value == pytest.approx(5 / 20 + 7 / 20, rel=1e-2)
+
+
+def test_frames_in_different_units_are_refused():
+    cameras = pd.DataFrame({"x_ft": CAMERAS, "y_ft": 0})
+    with pytest.raises(foa.InputError, match="ft for the cameras and m for the targets"):
+        foa.Instance(cameras, pd.DataFrame(TARGETS, columns=["x_m", "y_m"]))
