@@ -13,10 +13,11 @@ from foa_opt.schema.problem import Costs
 
 @dataclass(frozen=True)
 class Request:
-    """A model to minimise. Its losses are scaled already, and none is negative.
+    """A model to minimise, scaled already.
 
-    For a sum they are scaled so that `absolute_gap` is about 0.01 or more. For a bottleneck they
-    are whole numbers.
+    It is never unbounded, so a solver that says "infeasible or unbounded" means infeasible.
+    CP-SAT gets only our own models. There no loss is negative, a sum is scaled so that
+    `absolute_gap` is about 0.01 or more, and a bottleneck's losses are whole numbers.
     """
 
     program: Program
@@ -47,6 +48,9 @@ class Outcome:
     """The start's objective as the solver reported it, where it shows that it took the start."""
     note: str | None = None
     """Something that the user should know, such as that this solver takes no start."""
+    has_ray: bool = False
+    """Whether a user's model is unbounded if it is feasible, which a `point` then proves."""
 
 
+INFEASIBLE = Outcome(bound=math.inf, finished=True)
 Backend = Callable[[Request], Outcome]

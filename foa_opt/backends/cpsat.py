@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from foa_opt.backends.contract import Outcome, Request
+from foa_opt.backends.contract import INFEASIBLE, Outcome, Request
 from foa_opt.backends.stopping import stopping
 from foa_opt.mip.program import Program, Row
 from foa_opt.schema.arrays import Floats
@@ -69,8 +69,8 @@ def add_variables(model: Any, program: Program) -> None:
         model.proto.merge_text_format("".join(text))
 
 
-def add_row(model: Any, row: Row, first: int = 0) -> Any:
-    """Add a row of whole numbers over the variables from `first` on, and return its proto."""
+def add_row(model: Any, row: Row, first: int = 0) -> None:
+    """Add a row of whole numbers over the variables from `first` on."""
     constraint, columns = model.proto.constraints.add(), [first + each for each in row.columns]
     if row.upper == 1 and set(row.entries) == {1}:
         choice = constraint.exactly_one if row.lower == 1 else constraint.at_most_one
@@ -80,7 +80,6 @@ def add_row(model: Any, row: Row, first: int = 0) -> Any:
         constraint.linear.coeffs.extend(map(int, row.entries))
         ends = max(row.lower, cp_model.INT_MIN), min(row.upper, cp_model.INT_MAX)
         constraint.linear.domain.extend(map(int, ends))
-    return constraint
 
 
 def _whole(numbers: Floats) -> list[int]:
@@ -144,7 +143,7 @@ def _outcome(solver: Any, status: Any, unit: float) -> Outcome:
     if status == cp_model.MODEL_INVALID:
         raise InputError(f"CP-SAT rejects its options or the model: {solver.solution_info()}")
     if status == cp_model.INFEASIBLE:
-        return Outcome(bound=math.inf, finished=True)
+        return INFEASIBLE
     # Where it had no time to begin, its bound is 0. That holds, since no loss is negative.
     point = np.array(list(solver.response_proto.solution), dtype=float)
     return Outcome(

@@ -106,7 +106,7 @@ class Watch:
 def _outcome(highs: Any, cutoff: float) -> Outcome:
     """What HiGHS found. It proves nothing about points beyond the cutoff."""
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status == Status.kInfeasible:
+    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
         return Outcome(bound=cutoff, finished=True)
     finished = status == Status.kOptimal
     if info.valid and info.mip_node_count >= 0:

@@ -6,13 +6,12 @@ can be interrupted.
 
 import math
 import time
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from foa_opt.backends.contract import Outcome, Request
+from foa_opt.backends.contract import INFEASIBLE, Outcome, Request
 from foa_opt.backends.stopping import stopping
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.errors import InputError
@@ -35,14 +34,16 @@ def solve(request: Request) -> Outcome:
     with stopping(request.run, solver.InterruptSolve):
         status = solver.Solve()
     if status == solver.INFEASIBLE:
-        return Outcome(bound=math.inf, finished=True)
+        return INFEASIBLE
     if status not in (solver.OPTIMAL, solver.FEASIBLE):
         return Outcome()
     bound = solver.Objective().BestBound()
-    outcome = Outcome(
-        _point(solver), bound if abs(bound) < INFINITY else -math.inf, status == solver.OPTIMAL
+    return Outcome(
+        _point(solver),
+        bound if abs(bound) < INFINITY else -math.inf,
+        finished=status == solver.OPTIMAL,
+        start_value=_start_value(solver, request),
     )
-    return replace(outcome, start_value=_start_value(solver, request))
 
 
 def _proto(request: Request) -> Any:
@@ -70,8 +71,8 @@ def _configure(solver: Any, request: Request) -> None:
     lines = ""
     for name, value in request.options.items():
         text = f'"{value}"' if isinstance(value, str) and len(value) != 1 else value
-        lines += f"{name} = {text}\n"
-        if not solver.SetSolverSpecificParametersAsString(lines):
+        lines += (line := f"{name} = {text}\n")
+        if not _accepts(line):
             raise InputError(f"SCIP does not accept the option {name}={value!r}")
     settings = {
         "limits/absgap": request.absolute_gap,
@@ -82,6 +83,21 @@ def _configure(solver: Any, request: Request) -> None:
     ours = "".join(f"{name} = {value}\n" for name, value in settings.items())
     limit = min(request.run.remaining, float(request.options.get("limits/time", INFINITY)))
     solver.SetSolverSpecificParametersAsString(f"{ours}{lines}limits/time = {limit}\n")
+
+
+def _accepts(line: str) -> bool:
+    """Whether SCIP takes a setting, by a trial on one variable.
+
+    Setting it on a solver would log a refusal to stderr. SCIP itself still prints one for a value
+    that is out of range, and OR-Tools offers no way to stop that.
+    """
+    trial = linear_solver_pb2.MPModelRequest(
+        solver_type="SCIP_MIXED_INTEGER_PROGRAMMING", solver_specific_parameters=line
+    )
+    trial.model.variable.add(lower_bound=0, upper_bound=1)
+    response = linear_solver_pb2.MPSolutionResponse()
+    pywraplp.Solver.SolveWithProto(trial, response)
+    return bool(response.status != linear_solver_pb2.MPSOLVER_MODEL_INVALID_SOLVER_PARAMETERS)
 
 
 def _point(solver: Any) -> Floats:

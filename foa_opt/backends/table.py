@@ -1,13 +1,12 @@
 """The back ends by name."""
 
-import math
 import re
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module, metadata
 from types import ModuleType
 
-from foa_opt.backends.contract import Backend, Outcome, Request
+from foa_opt.backends.contract import INFEASIBLE, Backend, Outcome, Request
 from foa_opt.schema.errors import InputError, unknown
 
 PACKAGES = {"highs": "highspy", "cpsat": "ortools", "scip": "ortools"}
@@ -72,5 +71,5 @@ def _module(name: str, package: str) -> ModuleType:
 
 def _solve(backend: Backend, request: Request) -> Outcome:
     if request.program.has_impossible_row():
-        return Outcome(bound=math.inf, finished=True)
+        return INFEASIBLE
     return backend(request)

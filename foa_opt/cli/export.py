@@ -14,9 +14,10 @@ from foa_opt.cli.child import in_child
 from foa_opt.cli.live import waiting
 from foa_opt.cli.output import say
 from foa_opt.io import read_solution
-from foa_opt.io.export import export_model
+from foa_opt.io.export import danger_to, export_model
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
+from foa_opt.schema.problem import Problem
 from foa_opt.schema.saving import atomic
 
 
@@ -44,10 +45,16 @@ def export(
     **reading: Any,
 ) -> None:
     """Write the model as an MPS or LP file, for any solver to read."""
+    from foa_opt.embedding.size import warn_if_small
+
     file, model = options.instance_and("MODEL", files, options.tables(reading))
     if warm_start is not None and start is None:
         raise InputError("--warm-start needs --start, the file to write the start to")
     options.check_outputs(model, start, inputs=(file, *options.tables(reading), warm_start))
+    if start is not None and (danger := danger_to(start)):
+        raise InputError(
+            f"--start is the file to write, and {danger}; --warm-start reads a solution"
+        )
     instance = options.load_instance(file, **reading)
     solution = None if warm_start is None else read_solution(options.source(warm_start))
     with ExitStack() as stack, waiting("writing"):
@@ -59,6 +66,7 @@ def export(
                 export_model, instance, objective, model_draft, solution, start_draft, pairs=pairs
             )
         )
+    warn_if_small(Problem(instance, objective))  # The child's warnings go unheard.
     say("model", model)
     if start is not None:
         say("start", start)

@@ -93,13 +93,13 @@ def _find(host: Host, wanted: Floats, effort: Effort) -> Outcome:
     """A good point if a short search finds one, and otherwise any."""
     outcome = minimise(host, replace(effort, options={"mip_max_nodes": NODES}), wanted)
     if outcome.point is None and outcome.bound < math.inf:
-        return minimise(host.changed(objective=np.zeros(len(wanted))), effort, wanted)
+        return minimise(host.aimless(), effort, wanted)
     return outcome
 
 
 def _conflict(held: Host, wanted: Floats, effort: Effort) -> Bools:
     """Rows that the start breaks together, though the user's variables can meet each alone."""
-    aimless, every = held.changed(objective=np.zeros(len(wanted))), np.arange(len(held.own_rows))
+    aimless, every = held.aimless(), np.arange(len(held.own_rows))
 
     def can_hold(rows: list[int]) -> bool:
         some = aimless.keeping(np.isin(every, rows))

@@ -51,6 +51,10 @@ class Host:
         """The host with some of its program's arrays replaced."""
         return replace(self, program=replace(self.program, **arrays))  # type: ignore[arg-type]
 
+    def aimless(self) -> "Host":
+        """The host without an objective."""
+        return self.changed(objective=np.zeros_like(self.program.objective))
+
     def holding(self, point: Floats, held: Bools) -> "Host":
         """The host with these variables fixed at the point's values."""
         lower, upper = self.program.lower, self.program.upper
@@ -72,13 +76,13 @@ class Host:
         return np.isin(rows, ours) | (np.diff(matrix.indptr) == 0), np.isin(columns, ours)
 
 
-def failing_rows(program: Program, tolerance: float = 1e-9) -> Bools:
+def failing_rows(program: Program) -> Bools:
     """The rows that fail whatever values the variables take within their bounds."""
     plus, minus = program.matrix.maximum(0), program.matrix.minimum(0)
     least = plus @ program.lower + minus @ program.upper
     most = plus @ program.upper + minus @ program.lower
     held = np.where(program.lower == program.upper, abs(program.lower), 0)
-    slack = tolerance * ((plus - minus) @ held)
+    slack = 1e-9 * ((plus - minus) @ held)
     return np.asarray((least > program.row_upper + slack) | (most < program.row_lower - slack))
 
 

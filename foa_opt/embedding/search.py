@@ -12,6 +12,7 @@ from scipy.sparse import diags_array
 from foa_opt.backends.contract import Outcome, Request
 from foa_opt.backends.table import load
 from foa_opt.embedding.host import Host
+from foa_opt.embedding.ray import has_ray
 from foa_opt.mip.program import Program
 from foa_opt.mip.scaling import CEILING, SOLVER_TOLERANCE
 from foa_opt.run import Run, supervise
@@ -48,6 +49,9 @@ def minimise(host: Host, effort: Effort, guess: Floats, *, feasible: bool = Fals
     the answer is no worse.
     """
     guess = np.nan_to_num(guess)
+    if has_ray(host.program):  # All that is left to learn is whether there is any point.
+        outcome = Outcome(guess) if feasible else minimise(host.aimless(), effort, guess)
+        return outcome if outcome.bound == math.inf else Outcome(outcome.point, has_ray=True)
     while True:
         outcome = _Search(host, effort, guess, feasible).carry_out()
         if outcome.point is None or not outcome.finished:

@@ -1,6 +1,6 @@
 """Write the model as an MPS or LP file, for any solver to read."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from foa_opt.embedding.model import Embedding
 
 SUFFIXES = (".mps", ".lp")
+START_HEAD = "Model status\nUnknown\n\n# Primal solution values\nFeasible\n"
 
 
 def export_model(
@@ -28,6 +29,7 @@ def export_model(
     """Write the model, in the objective's own units and sense.
 
     ``x_i_j_k`` is 1 where cameras i < j watch target k. If writing fails, earlier files stay whole.
+    It warns where the value is too small for a solver's usual tolerances.
 
     Parameters
     ----------
@@ -35,12 +37,13 @@ def export_model(
         An ``.mps`` or ``.lp`` file.
     start, start_path
         A solution, and the file to write it to, which HiGHS reads with ``readSolution``. Given
-        only the file, the start is computed.
+        only the file, the start is computed. It may replace an earlier start, but nothing else.
     pairs
         ``"all"`` or ``"split"``. By default ``"split"``, where that is proven to hold an optimum.
         Ask for ``"all"`` if you will add constraints to the file.
     """
     from foa_opt.embedding.model import Embedding
+    from foa_opt.embedding.size import warn_if_small
     from foa_opt.embedding.start import start_point
 
     if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
@@ -49,6 +52,8 @@ def export_model(
         raise InputError("a start needs start_path, the file to write it to")
     if start_path is not None and Path(start_path).resolve() == Path(path).resolve():
         raise InputError(f"the model and its start cannot both be written to {path}")
+    if start_path is not None and (danger := danger_to(start_path)):
+        raise InputError(f"start_path is the file to write, and {danger}; pass a solution as start")
     if pairs is None:
         pairs = "split" if Problem(instance, objective).halves else "all"
     embedding = Embedding(instance, objective, pairs)
@@ -60,6 +65,20 @@ def export_model(
             value = embedding.program.objective @ point
             text = _start_text(_column_names(embedding), point.tolist(), float(value))
             files.enter_context(atomic(start_path)).write_text(text, encoding="ascii")
+    warn_if_small(embedding.problem)
+
+
+def danger_to(start_path: PathLike) -> str | None:
+    """Why a start must not be written here: the file may have been meant as one to start from."""
+    path = Path(start_path)
+    if path.suffix.lower() == ".json":
+        return f"{start_path} is named like a solution"
+    with suppress(OSError):  # Writing will say what is wrong with the path.
+        if path.is_file():
+            with path.open(encoding="ascii", errors="replace") as file:
+                if file.read(len(START_HEAD)) not in ("", START_HEAD):
+                    return f"{start_path} holds a solution or other data that would be lost"
+    return None
 
 
 def _loaded(embedding: "Embedding") -> Any:
@@ -104,6 +123,5 @@ def _write(highs: Any, path: Path, suffix: str) -> None:
 
 def _start_text(names: list[str], point: list[float], value: float) -> str:
     """A solution file in HiGHS's own format."""
-    head = "Model status\nUnknown\n\n# Primal solution values\nFeasible\n"
     lines = (f"{name} {entry:.17g}\n" for name, entry in zip(names, point, strict=True))
-    return f"{head}Objective {value!r}\n# Columns {len(names)}\n{''.join(lines)}"
+    return f"{START_HEAD}Objective {value!r}\n# Columns {len(names)}\n{''.join(lines)}"

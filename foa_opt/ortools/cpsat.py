@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 
 from foa_opt.backends.cpsat import add_row, add_variables
 from foa_opt.embedding.model import Embedding
+from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
 from foa_opt.mip.program import Program
 from foa_opt.ortools.hints import fit_hint
@@ -17,6 +18,8 @@ from foa_opt.schema.solution import Solution
 
 PRECISION = 2.0**-30
 """The unit, as a share of the cost that the hardest target has at best."""
+DEFAULT_GAP = 1e-4
+"""CP-SAT's `absolute_gap_limit`."""
 
 
 class CpSatPart:
@@ -38,6 +41,7 @@ class CpSatPart:
     def __init__(self, model: Any, embedding: Embedding) -> None:
         self._model, self._embedding = model, embedding
         self.is_maximize = embedding.problem.objective.maximise
+        warn_if_small(embedding.problem, "optimise whole_value in place of value", DEFAULT_GAP)
         self.unit = _unit(embedding)
         program, proto = _in_units(embedding, self.unit), model.proto
         self._first, first_row = len(proto.variables), len(proto.constraints)
@@ -101,8 +105,7 @@ def _unit(embedding: Embedding) -> float:
     """A power of two: fine enough not to matter, unless the costs would then overflow 64 bits."""
     problem = embedding.problem
     costs = np.where(embedding.blind, np.nan, embedding.triples.cost).reshape(problem.n, -1)
-    best = np.fmax if problem.objective.maximise else np.fmin
-    hardest = np.fmin if problem.objective.maximise else np.fmax
+    best, hardest = (np.fmax, np.fmin) if problem.objective.maximise else (np.fmin, np.fmax)
     size = np.nan_to_num(hardest.reduce(best.reduce(costs, axis=1)))
     size = size or np.min(costs, where=costs > 0, initial=1.0)
     return 2.0 ** math.ceil(math.log2(max(PRECISION * size, np.nansum(costs) / 2**60)))

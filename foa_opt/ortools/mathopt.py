@@ -8,6 +8,7 @@ from ortools.math_opt.python import mathopt
 
 from foa_opt.embedding.fit import fit
 from foa_opt.embedding.model import Embedding
+from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
 from foa_opt.ortools.reading import nonlinear_verdicts, read
 from foa_opt.schema.errors import InputError
@@ -30,6 +31,7 @@ class MathOptPart:
 
     def __init__(self, model: Any, embedding: Embedding) -> None:
         self._model, self._embedding = model, embedding
+        warn_if_small(embedding.problem)
         program, objective = embedding.program, embedding.problem.objective
         self.is_maximize = objective.maximise
         self.model_params = mathopt.ModelSolveParameters()

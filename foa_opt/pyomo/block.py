@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.base.block import BlockData, declare_custom_block
+from pyomo.core.base.block import BlockData, CustomBlock, declare_custom_block
 
 from foa_opt.backends.pyomo.model import linear, relation
 from foa_opt.embedding.model import Embedding
+from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
 from foa_opt.pyomo.reading import values_of
 from foa_opt.pyomo.results import load_point
@@ -61,6 +62,7 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
     ) -> None:
         chosen = instance[self.index()] if isinstance(instance, Mapping) else instance
         self._embedding = embedding = Embedding(chosen, objective, pairs)
+        warn_if_small(embedding.problem)
         self._infeasible = False
         program, aim = embedding.program, embedding.problem.objective
         self.sense = pyo.maximize if aim.maximise else pyo.minimize
@@ -117,7 +119,7 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
         nothing. Without them that cannot be told, since the variables still hold the start.
         Results that are not yet loaded into the model get loaded.
         """
-        if results is not None and (status := load_point(self.model(), results)) != Status.FEASIBLE:
+        if results is not None and (status := load_point(self, results)) != Status.FEASIBLE:
             return self._embedding.no_solution(infeasible=status == Status.INFEASIBLE)
         values = values_of(self._variables)
         if all(each.fixed or each.value is None for each in self.x.values()):
@@ -126,6 +128,19 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
             if np.isnan(values).any():
                 raise InputError(f"the block {self.name} has no values yet; solve the model first")
         return self._embedding.solution(np.nan_to_num(values))
+
+
+def _check_and_init(self: Any, *indices: Any, **keywords: Any) -> None:
+    """Pyomo takes each positional argument for an index set, and would complain in those terms."""
+    if "instance" not in keywords or any(isinstance(each, Instance | str) for each in indices):
+        raise InputError(
+            "FocusOfAttention takes its arguments by name, since positional ones are index sets; "
+            "use FocusOfAttention(instance=..., objective=...)"
+        )
+    CustomBlock.__init__(self, *indices, **keywords)
+
+
+FocusOfAttention.__init__ = _check_and_init  # noqa: F821
 
 
 def blocks_in(model: Any) -> list[Any]:

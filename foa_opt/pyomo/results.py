@@ -9,6 +9,7 @@ from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from foa_opt.backends.contract import Outcome
+from foa_opt.embedding.ray import has_ray
 from foa_opt.embedding.search import Effort
 from foa_opt.pyomo.reading import Reading
 from foa_opt.schema.arrays import Floats
@@ -44,10 +45,14 @@ def results_of(reading: Reading, outcome: Outcome, effort: Effort, *, load: bool
     return results
 
 
-def load_point(model: Any, results: Any) -> Status:
-    """Whether a solver found a point, which is then in the model's variables."""
+def load_point(block: Any, results: Any) -> Status:
+    """Whether a solver found a point, which is then in the variables of the block's model."""
     is_legacy = hasattr(results, "solver")
     condition = (results.solver if is_legacy else results).termination_condition.name.lower()
+    if condition == "infeasibleorunbounded":
+        reading = Reading(block.model(), [block])
+        unsure = reading.unread or has_ray(reading.host.program)
+        return Status.UNKNOWN if unsure else Status.INFEASIBLE
     if "infeasible" in condition:
         return Status.INFEASIBLE
     if not is_legacy:
@@ -56,7 +61,7 @@ def load_point(model: Any, results: Any) -> Status:
             results.solution_loader.load_vars()
     elif found := bool(len(results.solution) and results.solution(0).variable):
         if getattr(results, "_smap", None) is not None:
-            model.solutions.load_from(results)
+            block.model().solutions.load_from(results)
     else:  # Loading takes the point out of the results, and leaves its value.
         problem = results.problem
         value = problem.lower_bound if problem.sense == pyo.maximize else problem.upper_bound
@@ -67,11 +72,14 @@ def load_point(model: Any, results: Any) -> Status:
 def _ending(outcome: Outcome, effort: Effort) -> tuple[Any, Any]:
     if outcome.bound == math.inf:
         return SolverStatus.warning, TerminationCondition.infeasible
-    if outcome.finished and outcome.point is not None:
+    found = outcome.point is not None
+    if outcome.has_ray:
+        condition = "unbounded" if found else "infeasibleOrUnbounded"
+        return SolverStatus.warning, TerminationCondition[condition]
+    if outcome.finished and found:
         return SolverStatus.ok, TerminationCondition.optimal
     if not effort.remaining:
         return SolverStatus.aborted, TerminationCondition.maxTimeLimit
-    found = outcome.point is not None
     return SolverStatus.warning, TerminationCondition["feasible" if found else "unknown"]
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from foa_opt.backends.contract import Outcome
+from foa_opt.backends.contract import INFEASIBLE, Outcome
 from foa_opt.embedding.fit import fit
 from foa_opt.embedding.host import Host
 from foa_opt.embedding.search import Effort, minimise
@@ -60,7 +60,7 @@ def solve_bare(reading: Reading, effort: Effort, start: Solution | None) -> Outc
     )
     note = "solved by foa_opt.solve"
     if solution.status == Status.INFEASIBLE:
-        return Outcome(bound=math.inf, finished=True, note=note)
+        return replace(INFEASIBLE, note=note)
     rows = solution.assignment
     return Outcome(
         None if rows is None else np.append(embedding.point(rows), 1.0),
@@ -90,7 +90,7 @@ def solve_constrained(reading: Reading, effort: Effort, start: Solution | None) 
     deadline = time.monotonic() + START_SHARE * effort.remaining
     found = fit(host, wanted, repair=True, whole=True, deadline=deadline)
     if found.hopeless:
-        return Outcome(bound=math.inf, finished=True, note=note)
+        return replace(INFEASIBLE, note=note)
     return replace(minimise(host, effort, found.point, feasible=bool(found.feasible)), note=note)
 
 

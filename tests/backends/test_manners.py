@@ -129,3 +129,11 @@ def test_both_import_orders_solve_and_ctrl_c_still_works(step):
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     optimum = truth.optimum(foa.generate("uniform", 3), "min-sum-ratios")
     assert done.stdout.split() == [str(round(optimum, 6))] * 4 + ["interrupted"], done.stderr
+
+
+@pytest.mark.parametrize("backend", truth.BACKENDS)
+@pytest.mark.parametrize("options", [{"nonsense": 1}, {"limits/nodes": "many"}])
+def test_a_refused_option_prints_nothing(backend, options, capfd):
+    with pytest.raises(foa.InputError, match=next(iter(options))):
+        installed(backend)(request_for(SMALL, options=options))
+    assert capfd.readouterr() == ("", "")

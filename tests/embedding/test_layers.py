@@ -10,7 +10,7 @@ from foa_opt.embedding.conflict import conflict
 from foa_opt.embedding.model import Embedding
 from tests import truth
 from tests.backends.cases import LINE_LAYOUTS, best_allowed, layouts, poor_start
-from tests.embedding.layers import LAYERS
+from tests.embedding.layers import LAYERS, CpSat
 
 SMALL, MEDIUM = foa.generate("uniform", 3, seed=5), foa.generate("uniform", 6)
 POOR = poor_start(MEDIUM)
@@ -154,3 +154,28 @@ def test_a_model_that_cannot_be_built_is_refused(layer, arguments, pairs, messag
 
 def test_a_conflict_has_no_row_to_spare():
     assert conflict(list(range(40)), lambda rows: not {3, 17, 39} <= set(rows)) == [3, 17, 39]
+
+
+@every_layer
+@pytest.mark.parametrize(
+    ("instance", "objective"),
+    [
+        (foa.generate("multiscale", 5, 3), "max-min-angle"),
+        (foa.Instance([0, 1, 5, 9], [[2, 1e-6], [3, 2e-6]]), "min-sum-ratios"),
+        (foa.Instance([[0, 0], [1, 0], [0, 1], [2, 3]], [[1e7, 0], [0, 1e7]]), "max-sum-angles"),
+        (foa.Instance([[1, 0], [1e-6, 1]], [[0, 0]]), "min-sum-deviation"),
+    ],
+)
+def test_a_small_value_gets_one_warning_with_the_remedy(layer, instance, objective):
+    remedy = "whole_value" if layer is CpSat else "multiply the objective by 1e"
+    with pytest.warns(UserWarning, match=remedy) as caught:
+        layer(instance, objective)
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize("objective", truth.OBJECTIVES)
+def test_an_ordinary_instance_gets_no_warning_even_from_cpsat(objective, recwarn):
+    plane = [] if "ratio" in objective else ["circle", "scattered"]
+    for family in ["uniform", "equidistant", "clustered", *plane]:
+        CpSat(foa.generate(family, 8), objective)
+    assert not recwarn.list

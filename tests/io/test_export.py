@@ -2,6 +2,7 @@ import highspy
 import pytest
 
 import foa_opt as foa
+from foa_opt.cli.app import run
 from foa_opt.io.export import export_model
 from tests import truth
 from tests.backends.cases import layouts, poor_start
@@ -9,11 +10,12 @@ from tests.backends.cases import layouts, poor_start
 INSTANCE = foa.generate("uniform", 6)
 
 
-def read(path):
+def read(path, *, may_warn=False):
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 0)
-    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    status = highs.readModel(str(path))
+    assert status == highspy.HighsStatus.kOk or (may_warn and status.name == "kWarning")
     return highs
 
 
@@ -67,3 +69,48 @@ def test_a_bad_export_is_refused(tmp_path, instance, name, message):
     with pytest.raises(foa.InputError, match=message):
         export_model(instance, "min-sum-ratios", tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["s.json", "new.JSON", "saved", "highs.sol"])
+def test_a_start_never_replaces_a_solution(tmp_path, monkeypatch, capsys, name):
+    monkeypatch.chdir(tmp_path)
+    INSTANCE.save("site.csv")
+    poor_start(INSTANCE).save("s.json")
+    (tmp_path / "saved").write_bytes((tmp_path / "s.json").read_bytes())
+    (tmp_path / "highs.sol").write_text("Model status\nOptimal\n")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert run(["export", "site.csv", "m.lp", "--start", name]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "--warm-start" in line
+    with pytest.raises(foa.InputError, match="start_path is the file to write"):
+        export_model(INSTANCE, "min-sum-ratios", "m.lp", start_path=name)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_start_may_replace_an_earlier_one(tmp_path):
+    path, texts = tmp_path / "start.sol", set()
+    for start in (poor_start(INSTANCE), foa.solve(INSTANCE, method="shift")):
+        export_model(INSTANCE, "min-sum-ratios", tmp_path / "m.lp", start, path)
+        texts.add(path.read_text())
+    assert len(texts) == 2
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_a_small_bottleneck_is_solved_by_the_remedy_that_the_warning_names(tmp_path, seed):
+    instance = foa.generate("multiscale", 7, seed)
+    with pytest.warns(UserWarning, match="multiply the objective by 1e") as caught:
+        export_model(instance, "max-min-angle", tmp_path / "m.lp")
+    highs = read(tmp_path / "m.lp", may_warn=True)  # It drops entries below 1e-9.
+    factor = float(str(caught[0].message).split()[-1])
+    highs.changeColCost(highs.getColByName("worst")[1], factor)
+    highs.run()
+    optimum = foa.solve(instance, "max-min-angle", "exact").value
+    assert highs.getObjectiveValue() / factor == pytest.approx(optimum, rel=1e-4)
+
+
+@pytest.mark.filterwarnings("default")
+def test_the_command_warns_once_of_a_small_value(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    foa.generate("multiscale", 7, 2).save("site.csv")
+    assert run(["export", "site.csv", "m.lp", "--objective", "max-min-angle"]) == 0
+    assert capsys.readouterr().err.count("warning: the value is only about") == 1

@@ -14,7 +14,7 @@ from tests.embedding.layers import CpSat, MathOpt
 INSTANCE = foa.generate("uniform", 4)
 POOR = poor_start(INSTANCE)
 CHOSEN = (*POOR.assignment[0].tolist(), 0)
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:the value is only")
 
 
 def test_two_parts_of_one_cpsat_model_make_one_complete_hint():

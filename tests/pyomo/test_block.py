@@ -164,3 +164,18 @@ def test_the_results_of_the_newer_interfaces_are_understood():
     assert model.foa.solution(solver.solve(model, **lenient)).value == OPTIMUM
     model.cheap = pyo.Constraint(expr=model.foa.value <= 1)
     assert model.foa.solution(solver.solve(model, **lenient)).status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keywords"),
+    [
+        ((SMALL, "min-sum-ratios"), {}),
+        ((SMALL,), {"objective": "max-min-angle"}),
+        (([1], {1: SMALL}), {}),
+        (("max-min-angle",), {"instance": SMALL}),
+        ((), {}),
+    ],
+)
+def test_arguments_without_their_names_are_refused(arguments, keywords):
+    with pytest.raises(foa.InputError, match="instance="):
+        FocusOfAttention(*arguments, **keywords)

@@ -2,15 +2,17 @@
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.opt import SolverResults
 
 import foa_opt as foa
 from foa_opt.pyomo import FocusOfAttention
 from tests import truth
-from tests.backends.cases import best_allowed, layouts, poor_start
+from tests.backends.cases import OPTIONAL_BACKENDS, best_allowed, installed, layouts, poor_start
 from tests.embedding.layers import pyomo_model
 
 INSTANCE = foa.generate("uniform", 4, seed=2)
-pytestmark = pytest.mark.filterwarnings("ignore:.*over 90 degrees")
+pytestmark = pytest.mark.filterwarnings("ignore:.*over 90 degrees", "ignore:the value is only")
+MIP_BACKENDS = ["highs", "scip", "pyomo:highs", *OPTIONAL_BACKENDS]
 
 
 def solve(model, **keywords):
@@ -169,3 +171,43 @@ def test_what_the_solver_cannot_honour_is_refused(message):
 def test_a_bad_option_is_named(keywords, message):
     with pytest.raises(foa.InputError, match=message):
         solve(pyomo_model(INSTANCE), **keywords)
+
+
+def with_free_variable(domain=pyo.Reals):
+    model = pyomo_model(INSTANCE)
+    model.y = pyo.Var(domain=domain)
+    model.goal.expr += model.y
+    return model
+
+
+@pytest.mark.parametrize("backend", MIP_BACKENDS)
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+def test_unbounded_and_infeasible_are_told_apart(backend, domain):
+    def ending():
+        return solve(model, options={"backend": backend}).solver.termination_condition.name
+
+    installed(backend)
+    model = with_free_variable(domain)
+    assert ending() == "unbounded"
+    model.z = pyo.Var()
+    model.chain = pyo.Constraint(expr=model.y >= model.z + model.foa.watches(0, 0))
+    assert ending() == "unbounded"
+    model.z.setlb(0)
+    assert ending() == "optimal"
+    model.chain.deactivate()
+    model.idle = pyo.Constraint(range(4), rule=lambda m, k: m.foa.watches(0, k) == 0)
+    assert ending() == "infeasible"
+
+
+def test_a_free_variable_that_a_row_of_small_entries_holds_is_bounded():
+    model = with_free_variable()
+    model.floor = pyo.Constraint(expr=1e-8 * model.y >= -1)
+    assert pyo.check_optimal_termination(solve(model))
+
+
+@pytest.mark.parametrize(("floor", "status"), [(None, "unknown"), (0, "infeasible")])
+def test_infeasible_or_unbounded_means_infeasible_only_in_a_bounded_model(floor, status):
+    model, results = with_free_variable(), SolverResults()
+    model.y.setlb(floor)
+    results.solver.termination_condition = pyo.TerminationCondition.infeasibleOrUnbounded
+    assert model.foa.solution(results).status == status

@@ -1,6 +1,5 @@
 """Solve through a Pyomo interface, and read its results."""
 
-import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 from pyomo.opt import TerminationCondition
 
-from foa_opt.backends.contract import Backend, Outcome, Request
+from foa_opt.backends.contract import INFEASIBLE, Backend, Outcome, Request
 from foa_opt.backends.pyomo import interfaces
 from foa_opt.backends.pyomo.drivers import driver_for
 from foa_opt.backends.pyomo.model import build
@@ -30,14 +29,10 @@ def _solve(name: str, request: Request) -> Outcome:
         results = driver.solve(model)
         point = _point(model, results)
     condition = results.solver.termination_condition
-    # With every variable bounded, a solver that cannot tell the two apart means infeasible.
-    bounded = np.isfinite([request.program.lower, request.program.upper]).all()
-    if condition == TerminationCondition.infeasible or (
-        condition == TerminationCondition.infeasibleOrUnbounded and bounded
-    ):
+    if condition in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded):
         # CBC also says so where its time ran out in preprocessing.
         sure = request.start is None and request.run.remaining
-        return Outcome(bound=math.inf, finished=True) if sure else Outcome()
+        return INFEASIBLE if sure else Outcome()
 
     outcome = Outcome(point, driver.bound(results), condition == TerminationCondition.optimal)
     if request.start is None:
