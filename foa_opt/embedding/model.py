@@ -65,7 +65,7 @@ class Embedding:
     def point(self, assignment: Ints) -> Floats:
         """Every variable's value under an assignment."""
         if self.pairs == "split":
-            assignment = self._moved_outward(assignment)
+            assignment = self.problem.onto_halves(assignment)
         used = self.triples.used_by(assignment).astype(float)
         if self.problem.objective.bottleneck:
             return np.append(used, self.problem.value(assignment))
@@ -117,17 +117,6 @@ class Embedding:
         lower, upper = np.append(lower, 0)[kept], np.append(upper, 0)[kept]
         program = replace(model, matrix=matrix[kept], row_lower=lower, row_upper=upper)
         return program, [labels[row] for row in kept]
-
-    def _moved_outward(self, assignment: Ints) -> Ints:
-        """An assignment of left to right cameras that is no worse.
-
-        The pairs' left ends keep their order and take the n leftmost cameras, so none moves
-        inward. Likewise the right ends.
-        """
-        sides = self.problem.sides
-        place = np.argsort(np.argsort(self.problem.line.positions, kind="stable"))
-        left, right = np.sort(place[assignment], axis=1).T
-        return sides.assignment(np.argsort(np.argsort(-left)), np.argsort(np.argsort(right)))
 
 
 def _triples(problem: Problem, pairs: str) -> Triples:
