@@ -35,7 +35,8 @@ CASES = [
     ("uniform", 13, "min-sum-ratios", "'brute-force'"),
 ]
 SCRIPT = """
-import time, foa_opt as foa
+import signal, time, foa_opt as foa
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
 instance = foa.generate({!r}, {})
 print(flush=True)
 start = time.perf_counter()

@@ -3,11 +3,13 @@
 import numpy as np
 
 from foa_opt.run import Check
-from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.arrays import Floats, Ints, ranks
 from foa_opt.schema.objectives import quotient
 from foa_opt.schema.problem import Problem
 
 PASSES = 12
+LEAST_GAIN = 1e-7
+"""The share of the cost that a pass must save."""
 
 
 class Pairings:
@@ -53,14 +55,7 @@ def rearrange(pairings: Pairings, pairing: Ints, ideal: Floats, check: Check) ->
         left = ranks(ideal - pairings.sides.b[pairing[1]])
         right = ranks(ideal - pairings.sides.a[left])
         pairing = pairings.matched(np.array([left, right]))
-        if (cost := pairings.cost(pairing)) >= least:
+        if (cost := pairings.cost(pairing)) >= least * (1 - LEAST_GAIN):
             break
         best, least = pairing, cost
     return best
-
-
-def ranks(values: Floats) -> Ints:
-    """Each value's place in ascending order."""
-    places = np.empty(len(values), dtype=np.int64)
-    places[np.argsort(values, kind="stable")] = np.arange(len(values))
-    return places

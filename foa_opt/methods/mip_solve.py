@@ -36,15 +36,13 @@ def solve_sum(
         _report_floor(run, outside)
         return True
     losses, offset = shift_to_zero(problem, triples, potentials)
-    whole = bool((triples.cost == triples.cost.round()).all())
     _report_floor(run, min(outside, offset))
     size = _size(run) or abs(offset or losses.mean() or 1.0)
     while True:
         scaled = scale(losses, offset, min(run.eps, OPTIMAL_GAP) * size)
 
         def floor(bound: float, unscale: Callable[[float], float] = scaled.floor) -> float:
-            loss = unscale(bound)
-            return min(outside, float(np.ceil(loss)) if whole else loss)
+            return min(outside, unscale(bound))
 
         # The gap is relative to the optimum, which lies between the bound and the value.
         least = max(0.0, run.floor, -run.loss, -offset - problem.n * losses.max())
@@ -55,7 +53,7 @@ def solve_sum(
             settings,
             floor=floor,
             loss=scaled.loss,
-            absolute_gap=share * least / scaled.unit,
+            absolute_gap=max(share * least, 0.9 * problem.whole) / scaled.unit,
             relative_gap=share if offset >= 0 else 0.0,
         )
         # The scale came from an estimate. Where the answer shows that it was far off, go again.

@@ -22,16 +22,16 @@ WIDE_GAP = 0.02
 class Part(Costs):
     """Some of a problem's targets and cameras. The cameras list any halves one after the other."""
 
-    def __init__(self, whole: Costs, targets: Ints, cameras: Ints) -> None:
-        self.whole, self.targets, self.cameras = whole, targets, cameras
-        self.objective, self.n, self.m = whole.objective, len(targets), len(cameras)
+    def __init__(self, full: Costs, targets: Ints, cameras: Ints) -> None:
+        self.full, self.targets, self.cameras = full, targets, cameras
+        self.objective, self.n, self.m = full.objective, len(targets), len(cameras)
 
     @property
     def halves(self) -> tuple[Ints, Ints] | None:
-        return (np.arange(self.n), np.arange(self.n, self.m)) if self.whole.halves else None
+        return (np.arange(self.n), np.arange(self.n, self.m)) if self.full.halves else None
 
     def costs(self, first: Index, second: Index, target: Index) -> Floats:
-        return self.whole.costs(self.cameras[first], self.cameras[second], self.targets[target])
+        return self.full.costs(self.cameras[first], self.cameras[second], self.targets[target])
 
 
 def round_and_solve(run: Run[Costs], lp: Relaxation, solved: Round) -> None:

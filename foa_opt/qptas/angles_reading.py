@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from foa_opt.qptas.angles import Algorithm1, Guess
-from foa_opt.qptas.pairings import Partial, ranks
-from foa_opt.schema.arrays import Bools, Ints
+from foa_opt.qptas.pairings import Partial
+from foa_opt.schema.arrays import Bools, Ints, ranks
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from foa_opt.schema.arrays import Bools, Floats, Ints
+from foa_opt.schema.arrays import Bools, Ints
 
 NO_PAIRS: Ints = np.zeros((0, 2), dtype=np.int64)
 
@@ -28,10 +28,3 @@ class Partial:
         return Partial(
             np.delete(self.left, left), np.delete(self.right, right), np.vstack([self.pairs, made])
         )
-
-
-def ranks(values: Floats | Ints) -> Ints:
-    """Each value's place in ascending order."""
-    places = np.empty(len(values), dtype=np.int64)
-    places[np.argsort(values, kind="stable")] = np.arange(len(values))
-    return places

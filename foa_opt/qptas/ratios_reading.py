@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from foa_opt.qptas.pairings import NO_PAIRS, ranks
+from foa_opt.qptas.pairings import NO_PAIRS
 from foa_opt.qptas.ratios import Algorithm2, Call, Guess
 from foa_opt.qptas.search import Search
-from foa_opt.schema.arrays import Bools, Ints
+from foa_opt.schema.arrays import Bools, Ints, ranks
 
 
 def read_guess(scheme: Algorithm2, call: Call, reference: Ints) -> tuple[Guess, Ints, Ints]:

@@ -86,7 +86,8 @@ class Run(Generic[P_co]):
     @property
     def needed_floor(self) -> float:
         """A floor that would prove eps for the best value, with a little to spare."""
-        return self.loss / (1 + math.copysign(0.99 * self.eps, self.loss))
+        needed = self.loss / (1 + math.copysign(0.99 * self.eps, self.loss))
+        return min(needed, self.loss - 0.99) if self.problem.whole else needed
 
     @property
     def gap(self) -> float:
@@ -136,7 +137,8 @@ class Run(Generic[P_co]):
             if certificate and floor > self._certified:
                 self.certificate, self._certified = certificate, floor
             if floor > self.floor:
-                self.bound = float(bound)
+                rounded = math.ceil(floor) if self.problem.whole else floor
+                self.bound = float(self.problem.objective.sign * rounded)
                 self._announce()
         if self._parent:
             self._parent.prove(bound, certificate)

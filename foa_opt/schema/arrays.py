@@ -1,4 +1,4 @@
-"""Array types, and the read-only containers that keep the schema immutable."""
+"""Array types and helpers, and the read-only containers that keep the schema immutable."""
 
 from typing import Any, NoReturn, TypeVar
 
@@ -18,6 +18,13 @@ def frozen(array: NDArray[Scalar]) -> NDArray[Scalar]:
     copy = np.array(array, order="C")
     copy.flags.writeable = False
     return copy
+
+
+def ranks(values: Floats | Ints) -> Ints:
+    """Each value's place in ascending order. Equal values get their places in any order."""
+    places = np.empty(len(values), dtype=np.int64)
+    places[np.argsort(values)] = np.arange(len(values))
+    return places
 
 
 class FrozenDict(dict[str, T]):

@@ -25,6 +25,7 @@ class Cube(Costs):
                 f"costs{index.tolist()} is {self.entries[tuple(index)]}; "
                 "expected a number, or inf to forbid the triple"
             )
+        self.whole = bool((self.entries == self.entries.round()).all())
         self.objective = SUM_OF_COSTS
         self.n, self.m = shape[0], 2 * shape[0]
 

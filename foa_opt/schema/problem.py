@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.arrays import Floats, Ints, ranks
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.line import Line, Sides, offsets, split
@@ -22,6 +22,8 @@ class Costs(ABC):
     objective: Objective
     n: int
     m: int
+    whole = False
+    """Whether every cost is a whole number, so that bounds may be rounded up."""
 
     @abstractmethod
     def costs(self, first: Index, second: Index, target: Index) -> Floats:
@@ -125,8 +127,8 @@ class Problem(Costs):
         That changes nothing where left is paired with right, and moves no camera inward elsewhere.
         """
         place = np.argsort(np.argsort(self.line.positions, kind="stable"))
-        ends = np.sort(place[assignment], axis=1) * [-1, 1]
-        return np.argsort(np.argsort(ends, axis=0), axis=0)
+        left, right = np.sort(place[assignment], axis=1).T
+        return np.column_stack([ranks(-left), ranks(right)])
 
     def angles(self, first: Index, second: Index, target: Index) -> Floats:
         """The triples' tracking angles in radians, whatever the objective."""
