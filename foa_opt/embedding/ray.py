@@ -20,7 +20,9 @@ def has_ray(program: Program) -> bool:
     rows = vstack([program.matrix[:, free], csr_array(objective[None, free])], format="csr")
     # A row of small entries would otherwise hold within the tolerance in every direction.
     largest = abs(rows).max(axis=1).toarray().ravel()
-    rows = diags_array(1 / np.where(largest > 0, largest, 1)) @ rows
+    rows = (diags_array(1 / np.where(largest > 0, largest, 1)) @ rows).tocsc()
+    # The solver in scipy 1.14 takes only 32-bit indices.
+    rows.indices, rows.indptr = rows.indices.astype(np.int32), rows.indptr.astype(np.int32)
     lower, upper, row_lower, row_upper = (
         np.where(np.isinf(ends), ends, 0)
         for ends in (program.lower[free], program.upper[free], program.row_lower, program.row_upper)
