@@ -24,7 +24,7 @@ def minimise_worst(run: Run[Costs], triples: Triples, settings: Exact) -> None:
     The solver sees the ranks of the losses, so no scale can mislead it. Losses within eps of
     each other may share a rank, and so the least rank proves eps.
     """
-    if not _serve_all_targets(run, triples):
+    if not triples.serve(run.problem.n):
         run.prove_infeasible()
         return
     ranks, least = _ranks(run.problem.objective.sign * triples.cost, run.eps)
@@ -98,7 +98,7 @@ def columns_below(
 
 def _ask(run: Run[Costs], triples: Triples, level: float, settings: Exact) -> None:
     """Find any assignment among these columns, or prove `level` by showing that there is none."""
-    if not _serve_all_targets(run, triples):
+    if not triples.serve(run.problem.n):
         if level == math.inf:
             run.prove_infeasible()
         run.prove(run.problem.objective.sign * level)
@@ -109,10 +109,6 @@ def _ask(run: Run[Costs], triples: Triples, level: float, settings: Exact) -> No
         return level if bound == math.inf else -math.inf
 
     call_backend(run, model, settings, floor=floor, loss=lambda _: run.loss, absolute_gap=0.5)
-
-
-def _serve_all_targets(run: Run[Costs], triples: Triples) -> bool:
-    return len(np.unique(triples.target)) == run.problem.n
 
 
 def _ranks(losses: Floats, eps: float) -> tuple[Ints, Floats]:

@@ -7,7 +7,6 @@ from foa_opt.methods import bottleneck
 from foa_opt.methods.limits import BYTES_PER_COLUMN, too_large
 from foa_opt.methods.relaxation import relax
 from foa_opt.methods.settings import Exact
-from foa_opt.mip.triples import Triples
 from foa_opt.run import Run
 from foa_opt.schema.cube import Cube
 from foa_opt.schema.problem import Costs, Problem
@@ -38,13 +37,11 @@ def solve(run: Run[Costs], settings: Exact, nodes: int = 0) -> None:
 
             close_gap(run, potentials, settings, nodes)
     else:
-        _solve_whole(run, settings)
+        from foa_opt.methods.mip_solve import solve_whole
+
+        solve_whole(run, settings)
     if settings.options and "backend" not in run.stats:
+        from foa_opt.methods.mip_solve import solve_whole
+
         # No solver was needed. A bad option is still an error, so it meets a model of one triple.
-        _solve_whole(run.aside(Cube([[[1.0]]]), run.eps), settings)
-
-
-def _solve_whole(run: Run[Costs], settings: Exact) -> None:
-    from foa_opt.methods.mip_solve import solve_sum
-
-    solve_sum(run, Triples.over(run.problem, *run.problem.pairs()), settings)
+        solve_whole(run.aside(Cube([[[1.0]]]), run.eps), settings)

@@ -19,6 +19,11 @@ from foa_opt.schema.problem import Costs
 from foa_opt.schema.solution import OPTIMAL_GAP
 
 
+def solve_whole(run: Run[Costs], settings: Exact) -> None:
+    """Minimise the sum over every triple that an optimum may need."""
+    solve_sum(run, Triples.over(run.problem, *run.problem.pairs()), settings)
+
+
 def solve_sum(
     run: Run[Costs],
     triples: Triples,
@@ -32,7 +37,7 @@ def solve_sum(
     cameras' `potentials`, the solver sees reduced costs, and its first LP starts near its optimum.
     """
     problem = run.problem
-    if len(np.unique(triples.target)) < problem.n:
+    if not triples.serve(problem.n):
         _report_floor(run, outside)
         return True
     losses, offset = shift_to_zero(problem, triples, potentials)

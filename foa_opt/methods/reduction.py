@@ -9,7 +9,7 @@ import numpy as np
 
 from foa_opt.bounds.potentials import Relaxation, affordable
 from foa_opt.methods.limits import MAX_COLUMNS
-from foa_opt.methods.mip_solve import solve_sum
+from foa_opt.methods.mip_solve import solve_sum, solve_whole
 from foa_opt.methods.neighbourhood import round_and_solve
 from foa_opt.methods.settings import Exact
 from foa_opt.methods.tree_search import search
@@ -31,7 +31,7 @@ def close_gap(run: Run[Costs], potentials: Floats, settings: Exact, nodes: int) 
     problem = run.problem
     if run.assignment is None and problem.n * problem.pair_count() <= MAX_COLUMNS:
         # With no answer to compare with, nothing can be dropped.
-        solve_sum(run, Triples.over(problem, *problem.pairs()), settings)
+        solve_whole(run, settings)
         return
     if run.assignment is None or not affordable(problem):
         run.stats["stop"] = "size-limit"

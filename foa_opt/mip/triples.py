@@ -37,6 +37,10 @@ class Triples:
         """The columns that a mask or a list of indices selects."""
         return Triples(self.first[keep], self.second[keep], self.target[keep], self.cost[keep])
 
+    def serve(self, n: int) -> bool:
+        """Whether each of n targets has a column."""
+        return len(np.unique(self.target)) == n
+
     def used_by(self, assignment: Ints) -> Bools:
         """Which columns an assignment uses. Fewer than n are set where it needs a missing one."""
         first, second = np.sort(assignment, axis=1)[self.target].T
