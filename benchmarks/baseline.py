@@ -7,9 +7,9 @@ import numpy as np
 
 import foa_opt as foa
 from benchmarks.common import figure, print_table, timed
-from foa_opt.backends.highs import pass_model
+from foa_opt.mip.backends.highs import pass_model
 from foa_opt.mip.formulation import formulate
-from foa_opt.mip.triples import Triples
+from foa_opt.mip.program import Triples
 from foa_opt.schema.problem import Problem
 
 

@@ -9,9 +9,10 @@ import numpy as np
 import foa_opt as foa
 from benchmarks.baseline import race
 from benchmarks.common import figure, print_table, timed
+from foa_opt.engines.bottleneck import relax
+from foa_opt.engines.bottleneck.threshold_search import columns_below, search_threshold
 from foa_opt.generate import LINE_FAMILIES
-from foa_opt.methods.bottleneck import relax
-from foa_opt.methods.bottleneck_mip import columns_below, minimise_worst, search_threshold
+from foa_opt.mip.solve import minimise_worst
 from foa_opt.run import Run, Stopped
 from foa_opt.schema.problem import Problem
 
@@ -29,8 +30,8 @@ def one_variable(run, weights, settings):
 
 def close(relaxed, model, cap=5):
     run = Run(relaxed.problem, time_limit=cap)
-    run.offer(relaxed.assignment)
-    run.prove(relaxed.bound)
+    run.new_incumbent(relaxed.assignment)
+    run.new_bound(relaxed.bound)
     with suppress(Stopped):
         model(run, relaxed.certificate.numbers["weights"], foa.Exact())
 

@@ -9,8 +9,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from foa_opt.engines import engine_for
 from foa_opt.methods import exact, qptas
-from foa_opt.methods.relaxation import relax
 from foa_opt.methods.settings import Exact, Method, Qptas
 from foa_opt.methods.table import require, resolve
 from foa_opt.run import Progress, Run, Stopped, supervise
@@ -64,8 +64,8 @@ def solve(
         On Ctrl-C. Its attribute ``solution`` holds the best answer so far.
     """
     problem = Problem(instance, objective)
-    name, row, _ = resolve(method)
-    eps = row.eps if eps is None else check_eps(eps)
+    name, spec, _ = resolve(method)
+    eps = spec.eps if eps is None else check_eps(eps)
     run = _new_run(problem, eps or OPTIMAL_GAP, time_limit, seed, threads)
     _check_method(method, problem)
 
@@ -103,7 +103,7 @@ def solve_costs(
     if warm_start is not None:
         if not isinstance(warm_start, Solution) or warm_start.assignment is None:
             raise InputError("warm_start must be a Solution that has an assignment")
-        run.offer(warm_start.assignment + shift)
+        run.new_incumbent(warm_start.assignment + shift)
 
     def finish(stop: str) -> Solution:
         found = run.solution(settings.name, stop)
@@ -155,20 +155,20 @@ def _check_method(method: Method, problem: Problem) -> None:
 
 def _apply(method: Method, run: Run[Problem]) -> None:
     """Run a method, after its warm start if it has one."""
-    _, row, settings = resolve(method)
+    _, spec, settings = resolve(method)
     start = settings.warm_start if isinstance(settings, Exact) else None
     if isinstance(start, Solution) and start.assignment is not None:
-        run.offer(start.assignment)
+        run.new_incumbent(start.assignment)
     elif isinstance(start, Method):
         first = run.child(max(run.eps, resolve(start)[1].eps or 0.0), share=0.5)
         with suppress(Stopped):
             _default_start(first) if start == Exact.warm_start else _apply(start, first)
-    row.solve(run, settings)
+    spec.solve(run, settings)
 
 
 def _default_start(run: Run[Problem]) -> None:
-    if qptas.obstacle(run.problem, Qptas()):
-        relax(run)
+    if qptas.unmet_precondition(run.problem, Qptas()):
+        engine_for(run.problem).relax(run)
     else:
         qptas.guided(run)
 

@@ -1,4 +1,4 @@
-"""The command ``foa``. docs/command.md is its reference."""
+"""The command ``foa``, a module for each subcommand. Start at `app`."""
 
 import sys
 import time

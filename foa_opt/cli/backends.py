@@ -1,8 +1,8 @@
 """``foa backends``"""
 
-from foa_opt.backends.table import describe
 from foa_opt.cli.output import console
 from foa_opt.cli.report import new_table
+from foa_opt.mip.backends.table import describe
 
 
 def backends() -> None:

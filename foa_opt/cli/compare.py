@@ -15,8 +15,8 @@ from foa_opt.cli.options import option
 from foa_opt.cli.output import console, literal, say
 from foa_opt.cli.report import new_table
 from foa_opt.compare.cases import gather_cases, names_of
-from foa_opt.compare.entrants import DEFAULT_METHODS, VARIANTS, gather_entrants
 from foa_opt.compare.plan import DEFAULT_TIME_LIMIT, Plan
+from foa_opt.compare.variants import DEFAULT_METHODS, VARIANTS, gather_variants
 from foa_opt.generate import FAMILIES
 from foa_opt.methods.table import METHODS
 from foa_opt.schema.errors import InputError
@@ -61,22 +61,22 @@ def compare(
     **reading: Any,
 ) -> None:
     """Run methods side by side, and measure each against the optimum."""
-    from foa_opt.compare.conduct import conduct
-    from foa_opt.compare.dispatch import Venue
+    from foa_opt.compare.dispatch import Workers
     from foa_opt.compare.folder import REPORT, TABLE
+    from foa_opt.compare.runner import run_study
 
-    venue = Venue(jobs, scheduler=scheduler)
-    entrants = gather_entrants(
+    workers = Workers(jobs, scheduler=scheduler)
+    variants = gather_variants(
         _words(methods) if methods else DEFAULT_METHODS,
         _numbers("--eps", eps, float),
         _words(backends),
     )
     instances = _instances(files or [], reading)
     cases = gather_cases(instances, _words(family), _numbers("--sizes", sizes, int), seeds)
-    plan = Plan.checked(cases, objective, entrants, time_limit, oracle_time_limit)
+    plan = Plan.checked(cases, objective, variants, time_limit, oracle_time_limit)
     try:
         with _progress_bar() as on_progress:
-            table = conduct(plan, venue, output, _command(context), on_progress)
+            table = run_study(plan, workers, output, _command(context), on_progress)
     except KeyboardInterrupt as interrupt:
         finished = vars(interrupt).get("table")
         if finished is not None and len(finished):

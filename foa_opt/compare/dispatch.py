@@ -22,7 +22,7 @@ Results = dict[str, Result]
 
 
 @dataclass(frozen=True)
-class Venue:
+class Workers:
     """Where tasks run."""
 
     jobs: int = 1
@@ -59,23 +59,23 @@ class Venue:
                 yield executor, self.jobs
 
     def _given(self) -> list[str]:
-        return [name for name, value in vars(self).items() if value != getattr(Venue, name)]
+        return [name for name, value in vars(self).items() if value != getattr(Workers, name)]
 
 
 def dispatch(
-    plan: Plan, results: Results, venue: Venue, record: Callable[[Task, Result], None]
+    plan: Plan, results: Results, workers: Workers, record: Callable[[Task, Result], None]
 ) -> None:
     """Run each task that has no result yet. `record` must add the result to `results`."""
     if not _ready(plan, results):
         return
     try:
-        with venue.open() as (executor, width):
+        with workers.open() as (executor, width):
             _drain(plan, results, executor, width, record)
     except BrokenExecutor as error:
         # Such an executor fails every task in it, so only a second try can tell which one crashed.
         message = f"the executor broke, so the study goes on in one local process ({error})"
         warnings.warn(message, stacklevel=2)
-        dispatch(plan, results, Venue(), record)
+        dispatch(plan, results, Workers(), record)
 
 
 def _ready(plan: Plan, results: Results) -> deque[Task]:

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 from foa_opt.compare.cases import Case
-from foa_opt.compare.entrants import Entrant
+from foa_opt.compare.variants import Variant
 from foa_opt.methods.settings import Exact
 from foa_opt.schema.arguments import check_time_limit
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.objectives import objective_named
 from foa_opt.schema.solution import OPTIMAL_GAP
 
-ORACLE = Entrant("oracle", Exact.backend, OPTIMAL_GAP, Exact())
+ORACLE = Variant("oracle", Exact.backend, OPTIMAL_GAP, Exact())
 DEFAULT_TIME_LIMIT = 60.0
 
 
@@ -31,7 +31,7 @@ class Task:
 
     case: Case
     objective: str
-    entrant: Entrant
+    variant: Variant
     seed: int
     time_limit: float
     oracle: "Task | None" = None
@@ -40,9 +40,9 @@ class Task:
     @cached_property
     def key(self) -> str:
         """Equal keys mean equal inputs and settings, so that a saved result may be reused."""
-        case, entrant = self.case, self.entrant
+        case, variant = self.case, self.variant
         facts = [own_version(), case.name, case.instance.fingerprint, self.objective]
-        settings = [entrant.label, entrant.backend, entrant.eps, self.seed, self.time_limit]
+        settings = [variant.label, variant.backend, variant.eps, self.seed, self.time_limit]
         text = json.dumps([facts, settings, self.oracle and self.oracle.key])
         # The letter keeps spreadsheets from reading a digest such as 12e3 as a number.
         return f"r{hashlib.sha256(text.encode()).hexdigest():.15}"
@@ -54,7 +54,7 @@ class Plan:
 
     cases: list[Case]
     objective: str
-    entrants: list[Entrant]
+    variants: list[Variant]
     time_limit: float
     oracle_time_limit: float
 
@@ -63,7 +63,7 @@ class Plan:
         cls,
         cases: list[Case],
         objective: str,
-        entrants: list[Entrant],
+        variants: list[Variant],
         time_limit: float | None,
         oracle_time_limit: float | None,
     ) -> "Plan":
@@ -73,7 +73,7 @@ class Plan:
             oracle_limit = check_time_limit(oracle_time_limit)
         except InputError as error:
             raise InputError(f"oracle_{error}") from None
-        return cls(cases, objective_named(objective).name, entrants, limit, oracle_limit)
+        return cls(cases, objective_named(objective).name, variants, limit, oracle_limit)
 
     @property
     def seeds(self) -> list[int]:
@@ -88,8 +88,8 @@ class Plan:
         ]
         return {
             oracle: [
-                Task(oracle.case, self.objective, entrant, seed, self.time_limit, oracle)
-                for entrant in self.entrants
+                Task(oracle.case, self.objective, variant, seed, self.time_limit, oracle)
+                for variant in self.variants
                 for seed in oracle.case.seeds
             ]
             for oracle in oracles

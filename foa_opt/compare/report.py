@@ -17,7 +17,7 @@ from typing import cast
 import pandas as pd
 from matplotlib.figure import Figure
 
-from foa_opt.compare.dispatch import Results, Venue
+from foa_opt.compare.dispatch import Results, Workers
 from foa_opt.compare.figures import Picture, pictures
 from foa_opt.compare.folder import REPORT
 from foa_opt.compare.plan import Plan
@@ -39,7 +39,9 @@ FORMATS = {
 """How the numbers of the list of runs are shown."""
 
 
-def write_report(folder: Path, plan: Plan, results: Results, venue: Venue, command: str) -> None:
+def write_report(
+    folder: Path, plan: Plan, results: Results, workers: Workers, command: str
+) -> None:
     """Write the figures and the report of a finished study."""
     table = frame(plan, results)
     runs = _runs(table)
@@ -55,7 +57,7 @@ def write_report(folder: Path, plan: Plan, results: Results, venue: Venue, comma
         runs=_table(runs.drop(columns="reason")),
         reasons=_table(explained) if len(explained) else "<p>There are none.</p>",
         command=escape(command),
-        facts=_definitions(_facts(plan, venue)),
+        facts=_definitions(_facts(plan, workers)),
     )
     with atomic(folder / REPORT) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
@@ -106,7 +108,7 @@ def _runs(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**numbers)[columns].fillna(BLANK)
 
 
-def _facts(plan: Plan, venue: Venue) -> dict[str, str]:
+def _facts(plan: Plan, workers: Workers) -> dict[str, str]:
     def seconds(limit: float) -> str:
         return "none" if math.isinf(limit) else f"{limit:g} s"
 
@@ -118,7 +120,7 @@ def _facts(plan: Plan, venue: Venue) -> dict[str, str]:
         "Seeds": ", ".join(map(str, plan.seeds)),
         "Time limit of a run": seconds(plan.time_limit),
         "Time limit of the oracle": seconds(plan.oracle_time_limit),
-        "Last run on": str(venue),
+        "Last run on": str(workers),
         "Started from": f"{platform.system()} {platform.machine()}, {os.cpu_count()} processors",
         "Versions": ", ".join(versions),
         "Written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",

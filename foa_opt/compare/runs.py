@@ -47,7 +47,7 @@ class Result:
 def perform(task: Task, reference: Solution | None) -> Result:
     """Solve and verify. An error becomes the result's status and reason."""
     try:
-        require(task.entrant.method, Problem(task.case.instance, task.objective))
+        require(task.variant.method, Problem(task.case.instance, task.objective))
     except InputError as error:
         return Result(NOT_APPLICABLE, reason=str(error))
     try:
@@ -97,8 +97,8 @@ def _solve_once(task: Task) -> tuple[Solution, list[Progress]]:
     solution = solve(
         task.case.instance,
         task.objective,
-        task.entrant.method,
-        eps=task.entrant.eps,
+        task.variant.method,
+        eps=task.variant.eps,
         time_limit=task.time_limit,
         seed=task.seed,
         on_progress=events.append,
@@ -120,7 +120,7 @@ def _stop_reason(task: Task, solution: Solution) -> str | None:
 def _with_verdict(
     result: Result, task: Task, solution: Solution, reference: Solution | None
 ) -> Result:
-    eps = task.entrant.eps
+    eps = task.variant.eps
     if eps is None and solution.gap is not None:
         # A method that takes no eps is held to the gap that it claims, as far as an eps can go.
         eps = min(solution.gap + OPTIMAL_GAP, 1 - 1e-9)

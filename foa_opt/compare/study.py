@@ -5,8 +5,8 @@ from concurrent.futures import Executor
 from typing import TYPE_CHECKING
 
 from foa_opt.compare.cases import Sources, gather_cases, listed
-from foa_opt.compare.entrants import DEFAULT_METHODS, gather_entrants
 from foa_opt.compare.plan import DEFAULT_TIME_LIMIT, Plan
+from foa_opt.compare.variants import DEFAULT_METHODS, gather_variants
 from foa_opt.methods.settings import Method
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
@@ -78,18 +78,18 @@ def compare(
     KeyboardInterrupt
         On Ctrl-C. Its ``table`` attribute holds the finished rows.
     """
-    from foa_opt.compare.conduct import conduct
-    from foa_opt.compare.dispatch import Venue
+    from foa_opt.compare.dispatch import Workers
+    from foa_opt.compare.runner import run_study
 
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress must be a function; got {on_progress!r}")
-    venue = Venue(jobs, executor, scheduler)
+    workers = Workers(jobs, executor, scheduler)
     # An iterator can be read only once, and the report quotes these.
     methods, eps, backends = listed(methods), listed(eps), listed(backends)
     families, sizes = listed(families), listed(sizes)
-    entrants = gather_entrants(methods, eps, backends)
+    variants = gather_variants(methods, eps, backends)
     cases = gather_cases(instances, families, sizes, seeds)
-    plan = Plan.checked(cases, objective, entrants, time_limit, oracle_time_limit)
+    plan = Plan.checked(cases, objective, variants, time_limit, oracle_time_limit)
     call = _call(
         instances=[case.name for case in cases if case.family is None],
         objective=objective,
@@ -102,7 +102,7 @@ def compare(
         time_limit=time_limit,
         oracle_time_limit=oracle_time_limit,
     )
-    return conduct(plan, venue, output, call, on_progress)
+    return run_study(plan, workers, output, call, on_progress)
 
 
 def _call(**arguments: object) -> str:

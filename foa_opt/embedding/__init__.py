@@ -1,1 +1,1 @@
-"""The formulation as a part of a model that someone else owns: what all modelling layers share."""
+"""What the Pyomo and OR-Tools parts share. Start at `model` for ours, and `host` for a user's."""

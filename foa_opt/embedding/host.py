@@ -1,4 +1,4 @@
-"""A user's whole linear model as arrays, with our parts located in it."""
+"""A user's whole linear model as arrays, with our blocks located in it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from foa_opt.schema.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class Block:
     """An embedding, and where the host keeps its variables."""
 
     embedding: Embedding
@@ -35,23 +35,23 @@ class Host:
     """A model to minimise. A fixed variable has equal bounds."""
 
     program: Program
-    parts: Sequence[Part]
+    blocks: Sequence[Block]
     own_rows: Bools
-    """Which rows the parts brought."""
+    """Which rows the blocks brought."""
     row_name: Callable[[int], str]
     column_name: Callable[[int], str]
 
     @property
     def own_columns(self) -> Bools:
-        """Which variables the parts brought."""
-        columns = np.concatenate([part.columns for part in self.parts])
+        """Which variables the blocks brought."""
+        columns = np.concatenate([block.columns for block in self.blocks])
         return np.isin(np.arange(len(self.program.objective)), columns)
 
     def changed(self, **arrays: Floats) -> "Host":
         """The host with some of its program's arrays replaced."""
         return replace(self, program=replace(self.program, **arrays))  # type: ignore[arg-type]
 
-    def aimless(self) -> "Host":
+    def without_objective(self) -> "Host":
         """The host without an objective."""
         return self.changed(objective=np.zeros_like(self.program.objective))
 
@@ -68,7 +68,7 @@ class Host:
         )
 
     def linked(self) -> tuple[Bools, Bools]:
-        """The rows and the variables that a chain of constraints ties to the parts."""
+        """The rows and the variables that a chain of constraints ties to the blocks."""
         matrix = self.program.matrix
         _, labels = connected_components(block_array([[None, matrix], [matrix.T, None]]))
         rows, columns = np.split(labels, [matrix.shape[0]])

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from foa_opt.methods.limits import too_large
 from foa_opt.mip.formulation import formulate
-from foa_opt.mip.program import Program
-from foa_opt.mip.triples import Triples
+from foa_opt.mip.program import Program, Triples
+from foa_opt.run.preconditions import too_large
 from foa_opt.schema.arrays import Bools, Floats, Ints
 from foa_opt.schema.errors import InputError, unknown
 from foa_opt.schema.instance import Instance
@@ -129,8 +128,8 @@ def _triples(problem: Problem, pairs: str) -> Triples:
         )
     n, m = problem.n, problem.m
     count = n * n if pairs == "split" else m * (m - 1) // 2
-    if obstacle := too_large(f"its {n * count:,} triples", BYTES_PER_COLUMN * n * count):
-        raise InputError(f"the model {obstacle}. foa_opt.solve takes instances of this size")
+    if reason := too_large(f"its {n * count:,} triples", BYTES_PER_COLUMN * n * count):
+        raise InputError(f"the model {reason}. foa_opt.solve takes instances of this size")
     ends = np.sort(problem.pairs() if pairs == "split" else np.triu_indices(m, 1), axis=0)
     first, second = np.tile(ends[:, np.lexsort(ends[::-1])], n)
     target = np.repeat(np.arange(n), count)

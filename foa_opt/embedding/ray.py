@@ -1,4 +1,4 @@
-"""Tell whether a model's objective can fall without end. Solvers often cannot, or say it badly."""
+"""Detect an unbounded direction, which solvers often cannot tell from infeasibility."""
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import diags_array
 
-from foa_opt.backends.contract import Outcome, Request
-from foa_opt.backends.table import load
 from foa_opt.embedding.host import Host
 from foa_opt.embedding.ray import has_ray
+from foa_opt.mip.backends.contract import Outcome, Request
+from foa_opt.mip.backends.table import load
 from foa_opt.mip.program import Program
 from foa_opt.mip.scaling import CEILING, SOLVER_TOLERANCE
 from foa_opt.run import Run, supervise
@@ -25,7 +25,7 @@ WORST_SIZE = 2.0**6
 
 
 @dataclass(frozen=True)
-class Effort:
+class Limits:
     """Which solver to use, and when it should stop."""
 
     eps: float
@@ -42,7 +42,7 @@ class Effort:
         return max(0.0, self.deadline - time.monotonic())
 
 
-def minimise(host: Host, effort: Effort, guess: Floats, *, feasible: bool = False) -> Outcome:
+def minimise(host: Host, limits: Limits, guess: Floats, *, feasible: bool = False) -> Outcome:
     """The best point and bound, in true units.
 
     The guess is a point that sets the scale. If it is `feasible`, it is the solver's start, and
@@ -50,10 +50,10 @@ def minimise(host: Host, effort: Effort, guess: Floats, *, feasible: bool = Fals
     """
     guess = np.nan_to_num(guess)
     if has_ray(host.program):  # All that is left to learn is whether there is any point.
-        outcome = Outcome(guess) if feasible else minimise(host.aimless(), effort, guess)
+        outcome = Outcome(guess) if feasible else minimise(host.without_objective(), limits, guess)
         return outcome if outcome.bound == math.inf else Outcome(outcome.point, has_ray=True)
     while True:
-        outcome = _Search(host, effort, guess, feasible).carry_out()
+        outcome = _Search(host, limits, guess, feasible).carry_out()
         if outcome.point is None or not outcome.finished:
             return outcome
         # Where the answer shows that the scale was far off, go again.
@@ -70,28 +70,30 @@ def _size(objective: Floats, point: Floats) -> float:
 class _Search:
     """One solve at one scale. It keeps what the solver reports, in case the solver is late."""
 
-    def __init__(self, host: Host, effort: Effort, guess: Floats, feasible: bool) -> None:
-        self.host, self.effort = host, effort
+    def __init__(self, host: Host, limits: Limits, guess: Floats, feasible: bool) -> None:
+        self.host, self.limits = host, limits
         self.units = np.ones(len(guess))
-        for part in host.parts:
-            self.units[part.worst] = _power_of_two(abs(guess[part.worst]) / WORST_SIZE)
+        for block in host.blocks:
+            self.units[block.worst] = _power_of_two(abs(guess[block.worst]) / WORST_SIZE)
         self.unit = float(_power_of_two(_size(host.program.objective, guess) / OBJECTIVE_SIZE))
         self.scaled = self._scale()
         self.best = Outcome(guess if feasible else None)
 
     def carry_out(self) -> Outcome:
-        effort, problem = self.effort, self.host.parts[0].embedding.problem
-        backend = load(effort.backend)
-        run = Run(problem, time_limit=effort.remaining, seed=effort.seed, threads=effort.threads)
+        limits, problem = self.limits, self.host.blocks[0].embedding.problem
+        backend = load(limits.backend)
+        run = Run(problem, time_limit=limits.remaining, seed=limits.seed, threads=limits.threads)
         start = None if self.best.point is None else self.best.point / self.units
-        gaps = SOLVER_TOLERANCE, 0.95 * effort.eps / (1 + effort.eps)
-        request = Request(self.scaled, run, start, *gaps, effort.options, self._offer, self._prove)
+        gaps = SOLVER_TOLERANCE, 0.95 * limits.eps / (1 + limits.eps)
+        request = Request(
+            self.scaled, run, start, *gaps, limits.options, self._new_incumbent, self._new_bound
+        )
 
         def work() -> None:
             outcome = backend(request)
             if outcome.point is not None:
-                self._offer(outcome.point)
-            self._prove(outcome.bound)
+                self._new_incumbent(outcome.point)
+            self._new_bound(outcome.bound)
             bound = math.inf if outcome.bound == math.inf else self.best.bound
             self.best = replace(self.best, bound=bound, finished=outcome.finished)
 
@@ -103,15 +105,15 @@ class _Search:
         program, units = self.host.program, self.units
         row_units = np.ones(len(program.row_lower))
         objective = program.objective * units / self.unit
-        for part in self.host.parts:
-            row_units[program.matrix[:, part.worst].nonzero()[0]] = units[part.worst]
-            objective[part.binaries] = np.minimum(objective[part.binaries], CEILING)
+        for block in self.host.blocks:
+            row_units[program.matrix[:, block.worst].nonzero()[0]] = units[block.worst]
+            objective[block.binaries] = np.minimum(objective[block.binaries], CEILING)
         matrix = (diags_array(1 / row_units) @ program.matrix @ diags_array(units)).tocsr()
         rows = program.row_lower / row_units, program.row_upper / row_units
         bounds = program.lower / units, program.upper / units
         return Program(objective, matrix.sorted_indices(), *rows, *bounds, program.integer)
 
-    def _offer(self, point: Floats) -> None:
+    def _new_incumbent(self, point: Floats) -> None:
         scaled, objective = self.scaled, self.host.program.objective
         point = (
             np.where(scaled.integer, point.round(), point).clip(scaled.lower, scaled.upper) + 0.0
@@ -123,7 +125,7 @@ class _Search:
         if self.best.point is None or objective @ point < objective @ self.best.point:
             self.best = replace(self.best, point=point)
 
-    def _prove(self, bound: float) -> None:
+    def _new_bound(self, bound: float) -> None:
         if math.isfinite(bound):
             bound = self.unit * (bound - SOLVER_TOLERANCE)
             self.best = replace(self.best, bound=max(bound, self.best.bound))

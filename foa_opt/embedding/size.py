@@ -1,11 +1,11 @@
-"""How large an objective's value will be, since solvers work to absolute tolerances."""
+"""Warn where an objective's value is as small as a solver's absolute tolerance."""
 
 import math
 import warnings
 
 import numpy as np
 
-from foa_opt.heuristics.shift import shift_pairing
+from foa_opt.earlier.shift import shift_pairing
 from foa_opt.schema.problem import Problem
 
 TOLERANCE = 1e-6

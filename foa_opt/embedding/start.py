@@ -76,5 +76,5 @@ def start_point(embedding: Embedding, solution: Solution | None) -> Floats:
 def _computed(embedding: Embedding) -> Solution:
     """The QPTAS's answer, or the quickest one with the same guarantee where it does not apply."""
     problem, qptas = embedding.problem, METHODS["qptas"]
-    method = "auto" if qptas.obstacle(problem, qptas.settings) else "qptas"
+    method = "auto" if qptas.unmet_precondition(problem, qptas.settings) else "qptas"
     return solve(problem.instance, problem.objective.name, method, eps=qptas.eps)

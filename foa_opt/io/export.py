@@ -84,7 +84,7 @@ def danger_to(start_path: PathLike) -> str | None:
 def _loaded(embedding: "Embedding") -> Any:
     import highspy
 
-    from foa_opt.backends.highs import pass_model
+    from foa_opt.mip.backends.highs import pass_model
 
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)

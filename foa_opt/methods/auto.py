@@ -9,7 +9,7 @@ NODES = 1_000_000
 """The nodes that branch and bound may visit before the MIP solver takes over."""
 
 
-def obstacle(problem: Problem, settings: None) -> None:
+def unmet_precondition(problem: Problem, settings: None) -> None:
     """Every problem has a route."""
 
 

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from foa_opt.methods.limits import too_large
 from foa_opt.run import Run
+from foa_opt.run.preconditions import too_large
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Costs
 
@@ -33,7 +33,7 @@ def steps(problem: Costs) -> float:
     return float(tries + TABLE_ENTRY * n * m**2)
 
 
-def obstacle(problem: Costs, settings: None) -> str | None:
+def unmet_precondition(problem: Costs, settings: None) -> str | None:
     """Refuse what would not fit in memory, or would not end."""
     n, m, count = problem.n, problem.m, steps(problem)
     what = f"the sets of up to {2 * n:,} of {m:,} cameras"
@@ -53,7 +53,7 @@ def solve(run: Run[Costs], settings: None) -> None:
     """Find an optimum, or prove that every assignment has an infinite value."""
     problem = run.problem
     # The first pairing is something to hand in, should time run out.
-    run.offer(np.arange(2 * problem.n).reshape(2, -1).T)
+    run.new_incumbent(np.arange(2 * problem.n).reshape(2, -1).T)
     layers = _Layers(problem)
     for target in range(problem.n):
         layers.add(target, run)
@@ -62,8 +62,8 @@ def solve(run: Run[Costs], settings: None) -> None:
         run.prove_infeasible()
         return
     assignment = layers.best_assignment()
-    run.offer(assignment)
-    run.prove(problem.value(assignment))
+    run.new_incumbent(assignment)
+    run.new_bound(problem.value(assignment))
 
 
 class _Layers:

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from foa_opt.heuristics.circle import Ring, fit_ring, square_pairing
-from foa_opt.methods.limits import too_large
-from foa_opt.methods.preconditions import needs_objective
+from foa_opt.earlier.circle import Ring, fit_ring, square_pairing
 from foa_opt.run import Run
+from foa_opt.run.preconditions import needs_objective, too_large
 from foa_opt.schema.problem import Problem
 
 TOLERANCE = 1e-4
@@ -13,7 +12,7 @@ TOLERANCE = 1e-4
 BYTES_PER_CAMERA = 300
 
 
-def obstacle(problem: Problem, settings: None) -> str | None:
+def unmet_precondition(problem: Problem, settings: None) -> str | None:
     """Refuse other objectives, what is too large, and cameras that do not form squares."""
     return (
         needs_objective(problem, ["min-sum-cosecant", "min-max-cosecant"])
@@ -23,12 +22,12 @@ def obstacle(problem: Problem, settings: None) -> str | None:
 
 
 def solve(run: Run[Problem], settings: None) -> None:
-    """Offer the squares' assignment. Only with every target in the circle does it get a bound."""
+    """Report the squares' assignment. Only with every target in the circle does it get a bound."""
     problem, ring = run.problem, fit_ring(run.problem.instance.cameras)
-    run.offer(square_pairing(problem, ring))
+    run.new_incumbent(square_pairing(problem, ring))
     if _holds_every_target(ring, problem):
         # No cosecant is below 1, and none of these is above sqrt 2.
-        run.prove(problem.objective.combine(np.ones(problem.n)))
+        run.new_bound(problem.objective.combine(np.ones(problem.n)))
 
 
 def _holds_every_target(ring: Ring, problem: Problem) -> bool:

@@ -4,18 +4,17 @@ import math
 
 import numpy as np
 
-from foa_opt.heuristics.packing import LEAST_GAIN, Packing
-from foa_opt.methods.limits import too_large
-from foa_opt.methods.preconditions import needs_objective
+from foa_opt.earlier.local_search import LEAST_GAIN, Packing
 from foa_opt.methods.settings import LocalSearch
 from foa_opt.run import Run
+from foa_opt.run.preconditions import needs_objective, too_large
 from foa_opt.schema.problem import Problem
 
 MAX_SCANS = 1e9
 """The most partial steps, of t targets and t - 1 pairs, that a neighbourhood may have."""
 
 
-def obstacle(problem: Problem, settings: LocalSearch) -> str | None:
+def unmet_precondition(problem: Problem, settings: LocalSearch) -> str | None:
     """Refuse other objectives, a table of angles that would not fit, and too wide a search."""
     pairs, t = math.comb(problem.m, 2), min(settings.t, problem.n)
     if reason := needs_objective(problem, ["max-sum-angles"]) or too_large(
@@ -33,11 +32,11 @@ def obstacle(problem: Problem, settings: LocalSearch) -> str | None:
 
 def solve(run: Run[Problem], settings: LocalSearch) -> None:
     """Search from the empty packing. Only a search that ends proves its factor."""
-    run.offer(np.arange(2 * run.problem.n).reshape(-1, 2))
+    run.new_incumbent(np.arange(2 * run.problem.n).reshape(-1, 2))
     packing = Packing(run.problem, run.check)
     run.stats["steps"] = 0
     for _ in packing.steps(settings.t):
         run.stats["steps"] += 1
-        run.offer(packing.assignment())
+        run.new_incumbent(packing.assignment())
     # The proof adds up n steps, each of which may have had a gain too small to take.
-    run.prove((2 + 1 / settings.t + run.problem.n * LEAST_GAIN) * packing.weight)
+    run.new_bound((2 + 1 / settings.t + run.problem.n * LEAST_GAIN) * packing.weight)

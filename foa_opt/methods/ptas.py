@@ -4,9 +4,10 @@ from itertools import chain
 
 import numpy as np
 
-from foa_opt.methods.limits import too_large
-from foa_opt.methods.preconditions import needs_line, needs_objective
+from foa_opt.earlier.equidistant import Blocks
+from foa_opt.earlier.pairings import Pairings
 from foa_opt.run import Run
+from foa_opt.run.preconditions import needs_line, needs_objective, too_large
 from foa_opt.schema.problem import Problem
 
 TOLERANCE = 0.01
@@ -19,7 +20,7 @@ MAX_GUESSES = 400_000
 CHEAP_TARGETS = 500
 
 
-def obstacle(problem: Problem, settings: None) -> str | None:
+def unmet_precondition(problem: Problem, settings: None) -> str | None:
     """Refuse other objectives and layouts, and what is too large."""
     return (
         needs_objective(problem, ["min-sum-ratios"])
@@ -31,9 +32,7 @@ def obstacle(problem: Problem, settings: None) -> str | None:
 
 def solve(run: Run[Problem], settings: None) -> None:
     """Try guesses until the majorization bound proves eps, or the theorem does after the last."""
-    from foa_opt.bounds.majorization import majorization
-    from foa_opt.heuristics.rearrangement import Pairings, rearrange
-    from foa_opt.qptas.equidistant import Blocks
+    from foa_opt.engines.ratios.majorization import majorization, rearrange
 
     n, pairings = run.problem.n, Pairings(run.problem)
     # Aim a little inside eps, so that rounding cannot push the gap past it.
@@ -41,20 +40,20 @@ def solve(run: Run[Problem], settings: None) -> None:
     sizes = np.bincount(blocks.left)
     run.stats.update(guesses_tried=0, blocks=len(sizes), largest_block=int(sizes.max()))
     bound, certificate, ideal = majorization(run.problem)
-    run.prove(bound, certificate)
+    run.new_bound(bound, certificate)
     starts = (np.array([np.arange(n), run.rng.permutation(n)]) for _ in range(GUIDES))
     guides = (rearrange(pairings, pairings.matched(start), ideal, run.check) for start in starts)
     for guess in chain(map(blocks.guess_of, guides), blocks.guesses()):
         run.stats["guesses_tried"] += 1
         if pairings.cost(candidate := blocks.candidate(guess)) < run.loss:
-            run.offer(pairings.assignment(candidate))
+            run.new_incumbent(pairings.assignment(candidate))
             if run.done:
                 return
         if run.stats["guesses_tried"] * max(1, n / CHEAP_TARGETS) >= MAX_GUESSES:
             run.stats["stop"] = "size-limit"
             return
         run.check()
-    run.prove(run.loss / blocks.factor)
+    run.new_bound(run.loss / blocks.factor)
 
 
 def _uneven(problem: Problem) -> str | None:

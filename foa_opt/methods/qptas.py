@@ -3,10 +3,11 @@
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from foa_opt.methods.limits import too_large
-from foa_opt.methods.preconditions import needs_line, needs_objective
+from foa_opt.earlier.shift import shift_pairs
+from foa_opt.engines import engine_for
 from foa_opt.methods.settings import Qptas
 from foa_opt.run import Run, Stopped
+from foa_opt.run.preconditions import needs_line, needs_objective, too_large
 from foa_opt.schema.problem import Problem
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ GUIDE_SHARES = (1 / 2, 1 / 5)
 """The guide's eps, as shares of the run's. The theorems make the last one always enough."""
 
 
-def obstacle(problem: Problem, settings: Qptas) -> str | None:
+def unmet_precondition(problem: Problem, settings: Qptas) -> str | None:
     """Refuse what the theorems do not cover, and what is too large."""
     if unmet := needs_objective(problem, OBJECTIVES) or needs_line(problem):
         return unmet
@@ -46,13 +47,12 @@ def solve(run: Run[Problem], settings: Qptas) -> None:
 
 
 def guided(run: Run[Problem]) -> None:
-    """Try only the guided guesses, on a problem that `obstacle` accepts. eps may stay unproven."""
+    """Try only the guided guesses, where the preconditions hold. eps may stay unproven."""
     _follow_guides(run, _start(run))
 
 
 def _start(run: Run[Problem]) -> "Scheme":
-    """Offer a first candidate at once: that of the guess read off the shift pairing."""
-    from foa_opt.heuristics.shift import shift_pairs
+    """Report a first candidate at once: that of the guess read off the shift pairing."""
     from foa_opt.qptas.schemes import SCHEMES
 
     problem = run.problem
@@ -63,22 +63,22 @@ def _start(run: Run[Problem]) -> "Scheme":
         return scheme
     scheme.try_guess_from(pairs)
     if not problem.line.depths.any():
-        run.prove(0.0)  # Targets on the line cost nothing and gain nothing, whoever watches them.
+        run.new_bound(
+            0.0
+        )  # Targets on the line cost nothing and gain nothing, whoever watches them.
     return scheme
 
 
 def _follow_guides(run: Run[Problem], scheme: "Scheme") -> None:
-    from foa_opt.methods.relaxation import relax
-
     reference = None
     for share in GUIDE_SHARES:
         if run.done:
             return
         guide = run.child(share * run.eps, answers=False)
         if reference is not None:
-            guide.offer(reference)
+            guide.new_incumbent(reference)
         with suppress(Stopped):  # A guide that ran out of time is still worth reading.
-            relax(guide)
+            engine_for(run.problem).relax(guide)
         if (reference := guide.assignment) is not None:
             scheme.try_guess_from(reference)
         run.check()

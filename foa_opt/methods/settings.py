@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from foa_opt.backends.table import check_name
+from foa_opt.mip.backends.table import check_name
 from foa_opt.schema.arguments import check_count
 from foa_opt.schema.arrays import FrozenDict
 from foa_opt.schema.errors import InputError, unknown

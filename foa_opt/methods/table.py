@@ -23,10 +23,10 @@ from foa_opt.schema.solution import OPTIMAL_GAP
 
 
 @dataclass(frozen=True)
-class Row:
+class MethodSpec:
     """How to run one method."""
 
-    obstacle: Callable[[Problem, Any], str | None]
+    unmet_precondition: Callable[[Problem, Any], str | None]
     """Why the method cannot take a problem, in words that follow its name; None where it can."""
     solve: Callable[[Run[Problem], Any], None]
     eps: float | None = None
@@ -36,28 +36,34 @@ class Row:
 
 
 METHODS = {
-    "auto": Row(auto.obstacle, auto.solve, 0.01),
-    "exact": Row(exact.obstacle, exact.solve, OPTIMAL_GAP, Exact()),
-    "qptas": Row(qptas.obstacle, qptas.solve, 0.1, Qptas()),
-    "matching": Row(matching.obstacle, matching.solve, OPTIMAL_GAP),
-    "shift": Row(shift.obstacle, shift.solve),
-    "ptas": Row(ptas.obstacle, ptas.solve, 0.1),
-    "circle": Row(circle.obstacle, circle.solve),
-    "local-search": Row(local_search.obstacle, local_search.solve, settings=LocalSearch()),
-    "brute-force": Row(brute_force.obstacle, brute_force.solve, OPTIMAL_GAP),
+    "auto": MethodSpec(auto.unmet_precondition, auto.solve, 0.01),
+    "exact": MethodSpec(exact.unmet_precondition, exact.solve, OPTIMAL_GAP, Exact()),
+    "qptas": MethodSpec(qptas.unmet_precondition, qptas.solve, 0.1, Qptas()),
+    "matching": MethodSpec(matching.unmet_precondition, matching.solve, OPTIMAL_GAP),
+    "shift": MethodSpec(shift.unmet_precondition, shift.solve),
+    "ptas": MethodSpec(ptas.unmet_precondition, ptas.solve, 0.1),
+    "circle": MethodSpec(circle.unmet_precondition, circle.solve),
+    "local-search": MethodSpec(
+        local_search.unmet_precondition, local_search.solve, settings=LocalSearch()
+    ),
+    "brute-force": MethodSpec(brute_force.unmet_precondition, brute_force.solve, OPTIMAL_GAP),
 }
 
 
-def resolve(method: Method) -> tuple[str, Row, Any]:
+def resolve(method: Method) -> tuple[str, MethodSpec, Any]:
     """A method's name, row and settings."""
     name = method.name if isinstance(method, Method) and not isinstance(method, str) else method
-    row = look_up("method", name, METHODS)
-    return name, row, row.settings if isinstance(method, str) else method
+    spec = look_up("method", name, METHODS)
+    return name, spec, spec.settings if isinstance(method, str) else method
 
 
 def require(method: Method, problem: Problem) -> None:
     """Raise `InputError`, naming the methods that can, if this one cannot take the problem."""
-    name, row, settings = resolve(method)
-    if obstacle := row.obstacle(problem, settings):
-        able = [each for each, row in METHODS.items() if not row.obstacle(problem, row.settings)]
-        raise InputError(f"{name} {obstacle}. Methods that can solve this: {', '.join(able)}")
+    name, spec, settings = resolve(method)
+    if reason := spec.unmet_precondition(problem, settings):
+        able = [
+            each
+            for each, spec in METHODS.items()
+            if not spec.unmet_precondition(problem, spec.settings)
+        ]
+        raise InputError(f"{name} {reason}. Methods that can solve this: {', '.join(able)}")

@@ -1,1 +1,1 @@
-"""The 3D assignment as solver-neutral arrays."""
+"""The MIP: its `formulation`, its `scaling`, and `solve`, which calls one of the `backends`."""

@@ -15,8 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from foa_opt.mip.program import Program
-from foa_opt.mip.triples import Triples
+from foa_opt.mip.program import Program, Triples
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Costs
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from foa_opt.bounds.rounding_error import safely_below
-from foa_opt.mip.triples import Triples
+from foa_opt.mip.program import Triples
+from foa_opt.numerics.rounding import safely_below
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.problem import Costs
 
@@ -34,7 +34,7 @@ class Scaled:
         """The true loss for a value of the solver's objective."""
         return self.offset + self.unit * objective
 
-    def floor(self, bound: float) -> float:
+    def dual_bound(self, bound: float) -> float:
         """The proven bound on the true loss, from the solver's bound."""
         return self.loss(max(0.0, bound - SOLVER_TOLERANCE))
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from foa_opt.backends.cpsat import add_row, add_variables
 from foa_opt.embedding.model import Embedding
 from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
+from foa_opt.mip.backends.cpsat import add_row, add_variables
 from foa_opt.mip.program import Program
 from foa_opt.ortools.hints import fit_hint
 from foa_opt.schema.errors import InputError

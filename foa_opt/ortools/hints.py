@@ -5,8 +5,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from foa_opt.backends.cpsat import new_solver
-from foa_opt.embedding.conflict import conflict
+from foa_opt.embedding.fit import conflict
+from foa_opt.mip.backends.cpsat import new_solver
 
 Values = Mapping[int, int]
 

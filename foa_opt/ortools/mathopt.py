@@ -84,7 +84,7 @@ class MathOptPart:
         variables = [self._model.get_variable(each) for each in proto.variables.ids]
         earlier = hints[0].variable_values if hints else {}
         wanted = np.array([earlier.get(variable, np.nan) for variable in variables])
-        wanted[host.parts[0].columns] = point
+        wanted[host.blocks[0].columns] = point
         found = fit(host, wanted, repair=False)
         values = zip(variables, found.point.tolist(), strict=True)
         hint = {variable: value for variable, value in values if not math.isnan(value)}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from foa_opt.embedding.host import Host, Part
+from foa_opt.embedding.host import Block, Host
 from foa_opt.embedding.model import Embedding
 from foa_opt.mip.program import Program
 
@@ -29,7 +29,7 @@ def read(proto: Any, embedding: Embedding, variable_ids: list[int], row_ids: lis
     sign, integer = -1 if proto.objective.maximize else 1, np.array(variables.integers)
     return Host(
         Program(sign * objective, matrix, row_lower, row_upper, lower, upper, integer),
-        [Part(embedding, places(variables, variable_ids))],
+        [Block(embedding, places(variables, variable_ids))],
         own_rows=np.isin(list(rows.ids), row_ids),
         row_name=lambda row: rows.names[row] or f"linear constraint {rows.ids[row]}",
         column_name=lambda at: f"{variables.names[at]} (bounds {lower[at]:g}, {upper[at]:g})",

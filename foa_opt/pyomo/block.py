@@ -8,10 +8,10 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData, CustomBlock, declare_custom_block
 
-from foa_opt.backends.pyomo.model import linear, relation
 from foa_opt.embedding.model import Embedding
 from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
+from foa_opt.mip.backends.pyomo.model import linear, relation
 from foa_opt.pyomo.reading import values_of
 from foa_opt.pyomo.results import load_point
 from foa_opt.pyomo.starts import NO_HOPE, deadline_in, set_starts

@@ -9,8 +9,8 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.opt import OptSolver
 
-from foa_opt.backends.table import load
-from foa_opt.embedding.search import Effort
+from foa_opt.embedding.search import Limits
+from foa_opt.mip.backends.table import load
 from foa_opt.pyomo.block import blocks_in
 from foa_opt.pyomo.reading import Reading
 from foa_opt.pyomo.results import results_of
@@ -75,12 +75,12 @@ class FoaSolver(OptSolver):  # type: ignore[misc]
         return results
 
 
-def _effort(options: dict[str, Any]) -> Effort:
+def _effort(options: dict[str, Any]) -> Limits:
     for name in sorted(options.keys() - OPTIONS):
         raise unknown("option", name, OPTIONS)
     chosen: dict[str, Any] = OPTIONS | options
     load(chosen["backend"])
-    return Effort(
+    return Limits(
         check_eps(chosen["eps"]),
         deadline_in(chosen["time_limit"]),
         chosen["backend"],

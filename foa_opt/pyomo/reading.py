@@ -9,7 +9,7 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 from scipy.sparse import csr_array
 
-from foa_opt.embedding.host import Host, Part
+from foa_opt.embedding.host import Block, Host
 from foa_opt.mip.program import Program
 from foa_opt.schema.arrays import Floats
 
@@ -44,7 +44,7 @@ class Reading:
         self.objectives = list(model.component_data_objects(pyo.Objective, active=True))
         self._column_of: dict[int, int] = {}
         parts = [
-            Part(block._embedding, np.array(self._columns(block._variables))) for block in blocks
+            Block(block._embedding, np.array(self._columns(block._variables))) for block in blocks
         ]
         program = self._program(model)
         ours = {id(block) for block in blocks}

@@ -8,15 +8,15 @@ import pyomo.environ as pyo
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
-from foa_opt.backends.contract import Outcome
 from foa_opt.embedding.ray import has_ray
-from foa_opt.embedding.search import Effort
+from foa_opt.embedding.search import Limits
+from foa_opt.mip.backends.contract import Outcome
 from foa_opt.pyomo.reading import Reading
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.solution import Status
 
 
-def results_of(reading: Reading, outcome: Outcome, effort: Effort, *, load: bool) -> Any:
+def results_of(reading: Reading, outcome: Outcome, effort: Limits, *, load: bool) -> Any:
     """The results. The point goes into the model if `load` is set, and otherwise into them."""
     results, program, sense = SolverResults(), reading.host.program, reading.objectives[0].sense
     solver, problem = results.solver, results.problem
@@ -25,8 +25,8 @@ def results_of(reading: Reading, outcome: Outcome, effort: Effort, *, load: bool
     problem.number_of_variables = len(reading.variables)
     problem.number_of_constraints = len(reading.constraints)
     loss = math.inf if outcome.point is None else float(program.objective @ outcome.point)
-    floor = min(outcome.bound, loss)
-    ends = (floor, loss) if sense == pyo.minimize else (-loss, -floor)
+    dual_bound = min(outcome.bound, loss)
+    ends = (dual_bound, loss) if sense == pyo.minimize else (-loss, -dual_bound)
     problem.lower_bound, problem.upper_bound = ends
 
     results._smap_id = results._smap = None
@@ -36,7 +36,7 @@ def results_of(reading: Reading, outcome: Outcome, effort: Effort, *, load: bool
     else:
         solution = _attach(results, reading, outcome.point)
         solution.status = SolutionStatus.optimal if outcome.finished else SolutionStatus.feasible
-        solution.gap = loss - floor
+        solution.gap = loss - dual_bound
         if load:
             reading.model.solutions.load_from(results)
             results.solution.clear()
@@ -69,7 +69,7 @@ def load_point(block: Any, results: Any) -> Status:
     return Status.FEASIBLE if found else Status.UNKNOWN
 
 
-def _ending(outcome: Outcome, effort: Effort) -> tuple[Any, Any]:
+def _ending(outcome: Outcome, effort: Limits) -> tuple[Any, Any]:
     if outcome.bound == math.inf:
         return SolverStatus.warning, TerminationCondition.infeasible
     found = outcome.point is not None

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from foa_opt.backends.contract import INFEASIBLE, Outcome
 from foa_opt.embedding.fit import fit
 from foa_opt.embedding.host import Host
-from foa_opt.embedding.search import Effort, minimise
+from foa_opt.embedding.search import Limits, minimise
 from foa_opt.embedding.start import start_point
 from foa_opt.methods.settings import Exact, Method
+from foa_opt.mip.backends.contract import INFEASIBLE, Outcome
 from foa_opt.pyomo.reading import Reading
 from foa_opt.pyomo.starts import wanted_point
 from foa_opt.schema.errors import InputError
@@ -27,7 +27,7 @@ def is_bare(host: Host) -> bool:
 
     Comparing the arrays catches every kind of edit, where a list of kinds would miss one.
     """
-    embedding = host.parts[0].embedding
+    embedding = host.blocks[0].embedding
     built, found = embedding.program, host.program
     loss = np.append(embedding.problem.objective.sign * built.objective, 0.0)
     pairs = (
@@ -42,9 +42,9 @@ def is_bare(host: Host) -> bool:
     return same and not (found.matrix[:, :-1] != built.matrix).nnz
 
 
-def solve_bare(reading: Reading, effort: Effort, start: Solution | None) -> Outcome:
+def solve_bare(reading: Reading, effort: Limits, start: Solution | None) -> Outcome:
     """Solve the block's instance, and leave the model's rows aside."""
-    embedding = reading.host.parts[0].embedding
+    embedding = reading.host.blocks[0].embedding
     problem, sign = embedding.problem, embedding.problem.objective.sign
     method: Method = "auto"
     if start is not None or effort.backend != Exact.backend:
@@ -70,7 +70,7 @@ def solve_bare(reading: Reading, effort: Effort, start: Solution | None) -> Outc
     )
 
 
-def solve_constrained(reading: Reading, effort: Effort, start: Solution | None) -> Outcome:
+def solve_constrained(reading: Reading, effort: Limits, start: Solution | None) -> Outcome:
     """Fit a start to the whole model, and solve the model from it."""
     host, note = reading.host, "solved as a warm-started MIP"
     if effort.backend == "cpsat":
@@ -78,7 +78,7 @@ def solve_constrained(reading: Reading, effort: Effort, start: Solution | None) 
             "the back end cpsat cannot take side constraints from Pyomo; "
             "choose another, or use foa_opt.ortools"
         )
-    embedding = host.parts[0].embedding
+    embedding = host.blocks[0].embedding
     if start is None:
         # Beside the MIP, a polished start costs next to nothing, and is often most of the answer.
         instance, name = embedding.problem.instance, embedding.problem.objective.name
@@ -89,7 +89,7 @@ def solve_constrained(reading: Reading, effort: Effort, start: Solution | None) 
     wanted = wanted_point(reading, [start_point(embedding, start)])
     deadline = time.monotonic() + START_SHARE * effort.remaining
     found = fit(host, wanted, repair=True, whole=True, deadline=deadline)
-    if found.hopeless:
+    if found.proven_infeasible:
         return replace(INFEASIBLE, note=note)
     return replace(minimise(host, effort, found.point, feasible=bool(found.feasible)), note=note)
 

@@ -25,7 +25,7 @@ def deadline_in(time_limit: float | None) -> float:
 def wanted_point(reading: Reading, points: Sequence[Floats]) -> Floats:
     """The model's present values, with each block's start laid over them."""
     wanted = reading.values()
-    for part, point in zip(reading.host.parts, points, strict=True):
+    for part, point in zip(reading.host.blocks, points, strict=True):
         wanted[part.columns] = point
     return wanted
 
@@ -44,14 +44,14 @@ def set_starts(
     wanted = wanted_point(reading, points)
     found = fit(reading.host, wanted, repair=repair, whole=whole, deadline=deadline)
     # Values left in a model that has no answer would be mistaken for one.
-    cleared = found.hopeless & reading.host.own_columns
+    cleared = found.proven_infeasible & reading.host.own_columns
     reading.write(np.where(cleared, np.nan, found.point))
     unread = [each for each in reading.unread if each.ctype is not pyo.Objective]
     verdicts = [(each.name, _holds(each)) for each in unread]
 
     starts = []
-    for block, part in zip(blocks, reading.host.parts, strict=True):
-        block._infeasible = found.hopeless
+    for block, part in zip(blocks, reading.host.blocks, strict=True):
+        block._infeasible = found.proven_infeasible
         point = found.point[part.columns]
         repaired = bool((point != wanted[part.columns])[: len(part.binaries)].any())
         try:

@@ -1,1 +1,1 @@
-"""The approximation schemes of Gibson, Kanade, Krohn and Varadarajan."""
+"""The schemes of Gibson, Kanade, Krohn and Varadarajan, a folder each. Start at `schemes`."""

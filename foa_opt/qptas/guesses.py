@@ -65,7 +65,7 @@ class Tables:
 class Pruning:
     """What it takes to cut a branch."""
 
-    floor: Callable[[Bools], float]
+    dual_bound: Callable[[Bools], float]
     """A bound on the loss, given the right cameras that each left camera can end up with."""
     best: Callable[[], float]
     """The loss to beat."""
@@ -79,15 +79,19 @@ def each_table(
     stack: list[tuple[float, Columns, Columns]] = [(-np.inf, (), ())]
     while stack:
         search.step()
-        floor, parent, last = stack.pop()
-        if pruning and search.cuts(floor, pruning.best()):
+        dual_bound, parent, last = stack.pop()
+        if pruning and search.cuts(dual_bound, pruning.best()):
             continue
         chosen = parent + last
         if len(chosen) == len(tables.open_to):
             yield chosen
             continue
         branches = [
-            (pruning.floor(partners((*chosen, column))) if pruning else floor, chosen, (column,))
+            (
+                pruning.dual_bound(partners((*chosen, column))) if pruning else dual_bound,
+                chosen,
+                (column,),
+            )
             for column in tables.options(chosen)
         ]
         stack += sorted(branches, key=lambda branch: branch[0])[::-1]

@@ -12,7 +12,7 @@ ROUNDING = 1e-12
 """The share of the terms' size that comes off a bound."""
 
 
-class Floors:
+class DualBounds:
     """Lower bounds from a price on each right camera.
 
     Once the right cameras are paid for, each left camera may take whichever partner suits it, and

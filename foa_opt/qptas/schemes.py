@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from foa_opt.heuristics.pairs import match_pairs
-from foa_opt.qptas import angles_reading, angles_search, ratios_reading, ratios_search
-from foa_opt.qptas.angles import Algorithm1
-from foa_opt.qptas.ratios import Algorithm2
+from foa_opt.earlier.pairings import match_pairs
+from foa_opt.qptas.angles import enumeration as angle_loops
+from foa_opt.qptas.angles.algorithm import Algorithm1, read_guess
+from foa_opt.qptas.ratios import enumeration as ratio_loops
+from foa_opt.qptas.ratios.algorithm import Algorithm2, follow
 from foa_opt.qptas.search import Proven, Search, TooLong
 from foa_opt.run import Run
 from foa_opt.schema.arrays import Ints
@@ -19,7 +20,7 @@ MOST_TARGETS_TO_REMATCH = 300
 
 
 class Scheme(ABC):
-    """Builds candidates from guesses, and offers them to a run."""
+    """Builds candidates from guesses, and reports them to a run."""
 
     e: float
     """The paper's epsilon."""
@@ -29,29 +30,29 @@ class Scheme(ABC):
 
     @abstractmethod
     def try_guess_from(self, reference: Ints) -> None:
-        """Offer the candidate of the guess that the proof reads off an assignment."""
+        """Report the candidate of the guess that the proof reads off an assignment."""
 
     def try_every_guess(self) -> None:
-        """Offer the candidates of all guesses, and then prove the theorem's bound.
+        """Report the candidates of all guesses, and then prove the theorem's bound.
 
         Returns early if a bound from elsewhere proves eps.
         """
         try:
             try:
-                self._offer_candidates(Search(self.run))
+                self._try_candidates(Search(self.run))
             except TooLong:
-                self._offer_candidates(Search(self.run, slack=self.e / 2))
+                self._try_candidates(Search(self.run, slack=self.e / 2))
         except Proven:
             return
         assert self.run.value is not None
-        self.run.prove(self._bound(self.run.value))
+        self.run.new_bound(self._bound(self.run.value))
 
-    def _offer_candidates(self, search: Search) -> None:
+    def _try_candidates(self, search: Search) -> None:
         for pairs in self._candidates(search):
-            self._offer_matched(pairs)
+            self._try_pairs(pairs)
 
-    def _offer_matched(self, pairs: Ints) -> None:
-        self.run.offer(match_pairs(self.problem, pairs, self.run.check))
+    def _try_pairs(self, pairs: Ints) -> None:
+        self.run.new_incumbent(match_pairs(self.problem, pairs, self.run.check))
 
     @abstractmethod
     def _candidates(self, search: Search) -> Iterator[Ints]:
@@ -71,15 +72,15 @@ class AngleScheme(Scheme):
         self._steps = Algorithm1(run.problem, self.e)
 
     def try_guess_from(self, reference: Ints) -> None:
-        guess, owners = angles_reading.read_guess(self._steps, self.problem.side_ranks(reference))
+        guess, owners = read_guess(self._steps, self.problem.side_ranks(reference))
         self._steps.count(guess, Search(self.run))
         pairs = self._steps.cameras(self._steps.candidate(guess))
-        self.run.offer(pairs[np.argsort(owners)])
+        self.run.new_incumbent(pairs[np.argsort(owners)])
         if self.problem.n <= MOST_TARGETS_TO_REMATCH:
-            self._offer_matched(pairs)
+            self._try_pairs(pairs)
 
     def _candidates(self, search: Search) -> Iterator[Ints]:
-        return map(self._steps.cameras, angles_search.candidates(self._steps, search))
+        return map(self._steps.cameras, angle_loops.candidates(self._steps, search))
 
     def _bound(self, value: float) -> float:
         # The proof loses 3.05 e and pruning e / 2, while eps allows 4 e. Stating a loss between
@@ -97,11 +98,11 @@ class RatioScheme(Scheme):
 
     def try_guess_from(self, reference: Ints) -> None:
         call, pairs = self._steps.first_call(), self.problem.side_ranks(reference)
-        pairs = ratios_reading.follow(self._steps, call, pairs, Search(self.run))
-        self._offer_matched(self.problem.sides.assignment(*pairs.T))
+        pairs = follow(self._steps, call, pairs, Search(self.run))
+        self._try_pairs(self.problem.sides.assignment(*pairs.T))
 
     def _candidates(self, search: Search) -> Iterator[Ints]:
-        for pairs in ratios_search.candidates(self._steps, search):
+        for pairs in ratio_loops.candidates(self._steps, search):
             yield self.problem.sides.assignment(*pairs.T)
 
     def _bound(self, value: float) -> float:

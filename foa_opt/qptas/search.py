@@ -56,19 +56,19 @@ class Search:
         if self._steps_left < 0:
             raise TooLong
 
-    def floors(self, losses: Callable[[], Floats]) -> Callable[[Bools], float] | None:
+    def dual_bounds(self, losses: Callable[[], Floats]) -> Callable[[Bools], float] | None:
         """The bound for a cube of losses, if this pass prunes."""
         if self.slack is None:
             return None
-        from foa_opt.qptas.pruning import Floors
+        from foa_opt.qptas.pruning import DualBounds
 
-        return Floors(losses(), self.run.remaining)
+        return DualBounds(losses(), self.run.remaining)
 
-    def cuts(self, floor: float, best: float) -> bool:
+    def cuts(self, dual_bound: float, best: float) -> bool:
         """Whether a branch with this bound on its loss is not worth entering."""
         if self.slack is None:
             return False
-        cut = floor >= (best - self.slack * abs(best) if best < math.inf else best)
+        cut = dual_bound >= (best - self.slack * abs(best) if best < math.inf else best)
         if cut:
             self._add("branches_cut")
         return cut

@@ -1,4 +1,4 @@
-"""One solve in progress: its best answer, its best bound, and its clock."""
+"""One solve in progress: its incumbent, bound, clock and settings. Start at `state`."""
 
 from foa_opt.run.state import Check, Progress, Run, Stopped
 from foa_opt.run.supervisor import running_workers, supervise

@@ -38,8 +38,8 @@ class Progress:
 class Run(Generic[P_co]):
     """The state of one solve. Values and bounds are in the objective's own sense.
 
-    A method returns nothing: it calls `offer` and `prove` as it goes, so that the best answer so
-    far is at hand whenever the clock or the user stops it.
+    A method returns nothing: it calls `new_incumbent` and `new_bound` as it goes, so that the best
+    answer is at hand whenever the clock or the user stops it.
     """
 
     def __init__(
@@ -71,7 +71,7 @@ class Run(Generic[P_co]):
         self._shares_answers = False
         self._lock = threading.RLock()
         self._cancelled = threading.Event()
-        self._brakes: list[Callable[[], object]] = []
+        self._cancel_callbacks: list[Callable[[], object]] = []
 
     @property
     def loss(self) -> float:
@@ -79,13 +79,13 @@ class Run(Generic[P_co]):
         return math.inf if self.value is None else self.problem.objective.sign * self.value
 
     @property
-    def floor(self) -> float:
+    def dual_bound(self) -> float:
         """The best bound as a loss; -inf while there is none."""
         return -math.inf if self.bound is None else self.problem.objective.sign * self.bound
 
     @property
-    def needed_floor(self) -> float:
-        """A floor that would prove eps for the best value, with a little to spare."""
+    def cutoff(self) -> float:
+        """A dual bound that would prove eps for the best value, with a little to spare."""
         needed = self.loss / (1 + math.copysign(0.99 * self.eps, self.loss))
         return min(needed, self.loss - 0.99) if self.problem.whole else needed
 
@@ -107,15 +107,15 @@ class Run(Generic[P_co]):
 
     @property
     def in_solver(self) -> bool:
-        """Whether the method is waiting for a solver, within `brake`."""
-        return bool(self._brakes)
+        """Whether the method is waiting for a solver, within `on_cancel`."""
+        return bool(self._cancel_callbacks)
 
     def check(self) -> None:
         """Raise `Stopped` if time is out. Long loops call this a few times a second."""
         if not self.remaining:
             raise Stopped
 
-    def offer(self, assignment: Ints) -> bool:
+    def new_incumbent(self, assignment: Ints) -> bool:
         """Keep an assignment if its value is finite and the best so far, and say whether it was."""
         rows = np.sort(self.problem.checked(assignment), axis=1)
         value = self.problem.value(rows)
@@ -125,23 +125,23 @@ class Run(Generic[P_co]):
             self.assignment, self.value = rows, value
             self._announce()
         if self._parent and self._shares_answers:
-            self._parent.offer(rows)
+            self._parent.new_incumbent(rows)
         return True
 
-    def prove(self, bound: float, certificate: Certificate | None = None) -> None:
+    def new_bound(self, bound: float, certificate: Certificate | None = None) -> None:
         """Keep a proven bound if it is the best so far, and the best certificate beside it."""
-        floor = self.problem.objective.sign * bound
-        if not math.isfinite(floor):
+        dual_bound = self.problem.objective.sign * bound
+        if not math.isfinite(dual_bound):
             return
         with self._lock:
-            if certificate and floor > self._certified:
-                self.certificate, self._certified = certificate, floor
-            if floor > self.floor:
-                rounded = math.ceil(floor) if self.problem.whole else floor
+            if certificate and dual_bound > self._certified:
+                self.certificate, self._certified = certificate, dual_bound
+            if dual_bound > self.dual_bound:
+                rounded = math.ceil(dual_bound) if self.problem.whole else dual_bound
                 self.bound = float(self.problem.objective.sign * rounded)
                 self._announce()
         if self._parent:
-            self._parent.prove(bound, certificate)
+            self._parent.new_bound(bound, certificate)
 
     def prove_infeasible(self) -> None:
         """Record a proof that no assignment has a finite value."""
@@ -154,31 +154,31 @@ class Run(Generic[P_co]):
 
         Its bounds count for this run too, and so do its assignments unless `answers` is false.
         """
-        child = self.aside(self.problem, eps, share=share)
+        child = self.subproblem(self.problem, eps, share=share)
         child._parent, child._shares_answers = self, answers
         return child
 
-    def aside(self, problem: Other, eps: float, *, share: float = 1.0) -> "Run[Other]":
+    def subproblem(self, problem: Other, eps: float, *, share: float = 1.0) -> "Run[Other]":
         """A run on another problem, under this run's clock."""
         other = Run(problem, eps, time_limit=share * self.remaining, threads=self.threads)
         other.seed, other.rng = self.seed, self.rng
-        other._cancelled, other._brakes = self._cancelled, self._brakes
+        other._cancelled, other._cancel_callbacks = self._cancelled, self._cancel_callbacks
         return other
 
     @contextmanager
-    def brake(self, stop: Callable[[], object]) -> Iterator[None]:
+    def on_cancel(self, stop: Callable[[], object]) -> Iterator[None]:
         """Within the block, cancelling the run calls `stop`, from another thread."""
-        self._brakes.append(stop)
+        self._cancel_callbacks.append(stop)
         try:
             self.check()
             yield
         finally:
-            self._brakes.remove(stop)
+            self._cancel_callbacks.remove(stop)
 
     def cancel(self) -> None:
         """Tell the method, and any solver that it is waiting for, to stop."""
         self._cancelled.set()
-        for stop in list(self._brakes):
+        for stop in list(self._cancel_callbacks):
             stop()
 
     def solution(self, method: str, stop: str) -> Solution:
@@ -206,7 +206,7 @@ class Run(Generic[P_co]):
         return Status.WITHIN_EPS if self.gap <= self.eps else Status.FEASIBLE
 
     def _reconcile(self) -> None:
-        if self.floor > self.loss:
+        if self.dual_bound > self.loss:
             # Sums in another order differ in their last digits. Anything more is a false proof.
             if self.gap > 1e-9:
                 raise RuntimeError(f"the bound {self.bound} passes the value {self.value}")

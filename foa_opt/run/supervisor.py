@@ -15,7 +15,7 @@ from foa_opt.run.state import Progress, Run, Stopped
 from foa_opt.schema.problem import Costs
 
 GRACE = 0.25
-"""Seconds that a method gets to hand in its answer: once after the limit, once after its brakes."""
+"""Seconds that a method gets to hand in its answer: once after the limit, once on cancelling."""
 
 
 class _Worker(threading.Thread):

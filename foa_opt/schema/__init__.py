@@ -1,1 +1,1 @@
-"""The data that every method shares. Needs numpy only."""
+"""The data that every method shares, on numpy alone. Start at `instance`, then `problem`."""

@@ -1,19 +1,96 @@
-"""A claim, the evidence gathered so far, and which questions that leaves open."""
+"""What a solution claims, the evidence gathered so far, and which questions that leaves open."""
 
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
 from foa_opt.schema.arrays import Ints
 from foa_opt.schema.errors import InputError
+from foa_opt.schema.objectives import RIGHT_ANGLE_NOISE
 from foa_opt.schema.problem import Problem
-from foa_opt.schema.solution import Status, relative_gap
-from foa_opt.verify.claim import TOLERANCE, Claim, passes
+from foa_opt.schema.solution import Solution, Status, relative_gap
+from foa_opt.verify import wording
 
+TOLERANCE = 1e-9
+"""A stated value or bound may be off by this share: other arithmetic gives other last digits."""
 GAP_ROUNDING = 1e-13
 """A gap that exceeds eps by less than this may do so through rounding alone."""
+
+
+class Invalid(Exception):
+    """A solution contradicts its instance or itself. `value` is its true value, if it has one."""
+
+    def __init__(self, reason: str, value: float | None = None) -> None:
+        super().__init__(reason)
+        self.value = value
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A solution's assertions, with its value recomputed."""
+
+    eps: float
+    value: float | None
+    bound: float | None
+    status: Status
+
+    @classmethod
+    def of(cls, problem: Problem, solution: Solution, eps: float) -> "Claim":
+        """Read a solution. Raises `Invalid` if it refutes itself."""
+        value = _true_value(problem, solution)
+        stated, bound = (_number(solution, name, value) for name in ("value", "bound"))
+        if value is None:
+            if stated is not None or solution.status not in (Status.INFEASIBLE, Status.UNKNOWN):
+                raise Invalid(
+                    f"The solution has no assignment, yet states the status {solution.status}"
+                    + ("." if stated is None else " and a value.")
+                )
+            return cls(eps, None, bound, solution.status)
+
+        objective = problem.objective
+        noise = problem.n * RIGHT_ANGLE_NOISE * (objective.measure == "deviation")
+        if solution.status == Status.INFEASIBLE:
+            raise Invalid("The status is infeasible, yet the assignment is valid.", value)
+        if stated is not None and abs(stated - value) > TOLERANCE * value + noise:
+            said, true = wording.values(objective, stated, value)
+            raise Invalid(f"The stated value is {said}, but the assignment's is {true}.", value)
+        if bound is not None and passes(problem, value, bound):
+            said, true = wording.values(objective, bound, value)
+            raise Invalid(f"The stated bound, {said}, passes the answer's value, {true}.", value)
+        return cls(eps, value, bound, solution.status)
+
+
+def passes(problem: Problem, value: float, bound: float) -> bool:
+    """Whether a value is better than a bound allows, by more than rounding explains."""
+    return problem.objective.sign * (bound - value) > TOLERANCE * value
+
+
+def _true_value(problem: Problem, solution: Solution) -> float | None:
+    if solution.assignment is None:
+        return None
+    try:
+        rows = problem.checked(solution.assignment)
+    except InputError as error:
+        raise Invalid(f"The answer is invalid: {error}.") from None
+    for target in np.flatnonzero(np.isinf(problem.target_costs(rows)))[:1]:
+        first, second = map(problem.instance.camera_name, rows[target])
+        raise Invalid(
+            f"The answer is invalid: cameras {first} and {second} give target "
+            f"{problem.instance.target_name(target)} an infinite {problem.objective.measure}."
+        )
+    return problem.value(rows)
+
+
+def _number(solution: Solution, name: str, value: float | None) -> float | None:
+    stated = getattr(solution, name)
+    if stated is None:
+        return None
+    if not isinstance(stated, Real) or math.isnan(stated):
+        raise Invalid(f"The stated {name} is {stated!r:.40}, which is not a number.", value)
+    return float(stated)
 
 
 @dataclass(frozen=True)
@@ -39,7 +116,7 @@ class Case:
         self.notes: list[str] = []
         """Sentences for the end of the reason."""
 
-    def offer(self, assignment: Ints | None) -> None:
+    def new_incumbent(self, assignment: Ints | None) -> None:
         """Keep an assignment from any source if it is valid, finite and the best so far."""
         if assignment is None:
             return

@@ -27,7 +27,7 @@ def check_certificate(
         return
     run = _new_run(case, deadline)
     try:
-        _carry_out(run, lambda: _prove(run, proven_bound(run.problem, certificate, run.check)))
+        _carry_out(run, lambda: _new_bound(run, proven_bound(run.problem, certificate, run.check)))
     except Rejected as why:
         case.notes.append(f"{name.capitalize()} proves nothing: {why}.")
     if (bound := _bound(run)) is not None:
@@ -43,7 +43,7 @@ def try_every_pairing(case: Case, deadline: float) -> None:
     """Add the optimum, which then stands in place of every other proof."""
     run = _new_run(case, deadline)
     _carry_out(run, lambda: brute_force.solve(run, None))
-    case.offer(run.assignment)
+    case.new_incumbent(run.assignment)
     if (bound := _bound(run)) is not None:
         case.proofs = [Proof(bound, "brute force over every pairing")]
 
@@ -62,14 +62,14 @@ def _solve(case: Case, eps: float, deadline: float) -> bool:
     seconds = SOLVE_SHARE * (deadline - time.monotonic())
     run = Run(case.problem, eps, time_limit=seconds)
     if case.best is not None:
-        run.offer(case.best)
+        run.new_incumbent(case.best)
 
     def stop_once_refuted(progress: Progress) -> None:
         if case.refutes(progress.value):
             run.cancel()
 
     _carry_out(run, lambda: auto.solve(run, None), stop_once_refuted)
-    case.offer(run.assignment)
+    case.new_incumbent(run.assignment)
     if case.refutes(case.best_value):
         return False
     check_certificate(case, run.certificate, "the verifier's own certificate", deadline)
@@ -100,10 +100,10 @@ def _carry_out(
         supervise(run, work, on_progress)
 
 
-def _prove(run: Run[Problem], bound: float) -> None:
+def _new_bound(run: Run[Problem], bound: float) -> None:
     if bound == math.inf:
         run.prove_infeasible()
-    run.prove(bound)
+    run.new_bound(bound)
 
 
 def _bound(run: Run[Problem]) -> float | None:

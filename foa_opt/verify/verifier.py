@@ -8,8 +8,7 @@ from foa_opt.schema.instance import Instance
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Solution
 from foa_opt.verify import search
-from foa_opt.verify.case import Case
-from foa_opt.verify.claim import Claim, Invalid
+from foa_opt.verify.case import Case, Claim, Invalid
 from foa_opt.verify.ruling import rule
 from foa_opt.verify.verdict import Result, Verdict
 
@@ -75,8 +74,8 @@ def _problem(instance: Instance, solution: Solution, reference: Solution | None)
 
 
 def _gather(case: Case, solution: Solution, reference: Solution | None, deadline: float) -> None:
-    case.offer(solution.assignment)
-    case.offer(reference.assignment if reference else None)
+    case.new_incumbent(solution.assignment)
+    case.new_incumbent(reference.assignment if reference else None)
     search.check_certificate(case, solution.certificate, "the solution's certificate", deadline)
     if search.is_small(case.problem):
         search.try_every_pairing(case, deadline)

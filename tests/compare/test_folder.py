@@ -72,7 +72,7 @@ def test_a_wider_study_keeps_the_rows_that_it_shares(tmp_path, executor):
     stopped_after(3, tmp_path, executor)
     executor.tasks.clear()
     stopped_after(4, tmp_path, executor, eps=[0.5, 0.2, 0.1])
-    assert [task.entrant.eps for task in executor.tasks] == [0.2]
+    assert [task.variant.eps for task in executor.tasks] == [0.2]
 
 
 def test_files_of_the_same_names_that_are_not_ours_are_kept(tmp_path, executor):
@@ -88,7 +88,7 @@ def test_a_failed_run_is_tried_again_and_stays_one_row(tmp_path, executor):
     for _ in range(2):
         stopped_after(2, tmp_path, executor, methods=["matching", failing], eps=None)
     assert sorted(saved(tmp_path).status) == ["failed", "not-applicable"]
-    assert [task.entrant.method for task in executor.tasks[1:]] == ["matching", failing, failing]
+    assert [task.variant.method for task in executor.tasks[1:]] == ["matching", failing, failing]
 
 
 class Page(HTMLParser):

@@ -147,7 +147,7 @@ def test_the_solve_that_is_timed_imports_and_compiles_nothing():
 import sys
 from concurrent.futures import ThreadPoolExecutor
 import numba.core.event, foa_opt as foa
-import foa_opt.compare.conduct
+import foa_opt.compare.runner
 runs, solves = sys.modules["foa_opt.compare.runs"], {}
 
 def watched(*args, **kwargs):

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import foa_opt as foa
-from foa_opt.compare.dispatch import Venue
+from foa_opt.compare.dispatch import Workers
 from tests.compare.studies import (
     CRASHING,
     FULL_ROWS,
@@ -85,7 +85,7 @@ def test_dask_gives_the_serial_values_though_a_worker_is_killed(serial, tmp_path
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(sys.modules[Venue.__module__], "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(sys.modules[Workers.__module__], "CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import foa_opt as foa
-from foa_opt.embedding.conflict import conflict
+from foa_opt.embedding.fit import conflict
 from foa_opt.embedding.model import Embedding
 from tests import truth
-from tests.backends.cases import LINE_LAYOUTS, best_allowed, layouts, poor_start
 from tests.embedding.layers import LAYERS, CpSat
+from tests.mip.backends.cases import LINE_LAYOUTS, best_allowed, layouts, poor_start
 
 SMALL, MEDIUM = foa.generate("uniform", 3, seed=5), foa.generate("uniform", 6)
 POOR = poor_start(MEDIUM)

@@ -5,7 +5,7 @@ import foa_opt as foa
 from foa_opt.cli.app import run
 from foa_opt.io.export import export_model
 from tests import truth
-from tests.backends.cases import layouts, poor_start
+from tests.mip.backends.cases import layouts, poor_start
 
 INSTANCE = foa.generate("uniform", 6)
 

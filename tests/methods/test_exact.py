@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import foa_opt as foa
-from foa_opt.bounds.potentials import Relaxation
-from foa_opt.heuristics.reassignment import complete
-from foa_opt.methods import reduction
-from foa_opt.methods.tree_search import search
+from foa_opt.engines.triples import reduction
+from foa_opt.engines.triples.branch_and_bound import search
+from foa_opt.engines.triples.reassignment import complete
+from foa_opt.engines.triples.relaxation import Relaxation
 from foa_opt.run import Run
+from foa_opt.run.settings import MipSettings
 from foa_opt.schema.problem import Problem
 from tests.strategies import instances, seeded
 from tests.truth import (
@@ -114,7 +115,7 @@ def poorly_started(seed, spare):
     drawn = foa.generate("scattered", 7, seed)
     instance = foa.Instance(drawn.cameras, drawn.targets[spare:])
     run = Run(Problem(instance, "min-sum-deviation"))
-    run.offer(complete(run.problem, np.full((instance.n, 2), -1)))
+    run.new_incumbent(complete(run.problem, np.full((instance.n, 2), -1)))
     return run, foa.solve(instance, "min-sum-deviation", "brute-force").value
 
 
@@ -123,7 +124,7 @@ def poorly_started(seed, spare):
 def test_reduction_keeps_the_optimum_even_from_too_few_columns(seed, spare, monkeypatch):
     monkeypatch.setattr(reduction, "FIRST_COLUMNS", 1)
     run, best = poorly_started(seed, spare)
-    reduction.close_gap(run, np.zeros(run.problem.m), foa.Exact(), nodes=0)
+    reduction.reduce_and_solve(run, np.zeros(run.problem.m), MipSettings())
     assert run.done
     assert run.value == pytest.approx(best, rel=1e-6)
     assert run.stats["columns_kept"] < run.problem.n * run.problem.pair_count() / 2

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import foa_opt as foa
-from foa_opt.heuristics.packing import Packing
+from foa_opt.earlier.local_search import Packing
 from foa_opt.schema.problem import Problem
 from tests import truth
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import foa_opt as foa
-from foa_opt.methods import matching
+from foa_opt.engines import angles
 from foa_opt.run import Run
 from foa_opt.schema.problem import Problem
 from tests import truth
@@ -29,17 +29,17 @@ def plain_optimum(instance):
 
 def relaxed(instance, eps):
     run = Run(Problem(instance, ANGLES), eps)
-    matching.relax(run)
+    angles.relax(run)
     return run.solution("relax", "finished")
 
 
 @pytest.fixture
 def small_is_large(monkeypatch):
     """Makes a few hundred targets take the route of a problem whose matrix does not fit."""
-    monkeypatch.setattr(matching, "MAX_ANGLE_TARGETS", 0)
-    monkeypatch.setattr(matching, "BYTES_PER_ENTRY", 1e12)
-    monkeypatch.setattr(matching, "FIRST_STEPS", 8)
-    monkeypatch.setattr(matching, "ROUNDS", ((0, 16), (16, 32), (64, 128)))
+    monkeypatch.setattr(angles, "MAX_ANGLE_TARGETS", 0)
+    monkeypatch.setattr(angles, "BYTES_PER_ENTRY", 1e12)
+    monkeypatch.setattr(angles, "FIRST_STEPS", 8)
+    monkeypatch.setattr(angles, "ROUNDS", ((0, 16), (16, 32), (64, 128)))
 
 
 @pytest.mark.parametrize("family", truth.LINE_FAMILIES)
@@ -97,12 +97,12 @@ def test_coarse_rounds_bracket_the_optimum_and_end_when_spent(family):
 def test_a_large_instance_is_certified_by_a_coarse_problem():
     instance = foa.generate("uniform", 30_000)
     solution = relaxed(instance, 0.02)
-    assert (solution.status, solution.stats["coarse_size"]) == ("within-eps", matching.FIRST_STEPS)
+    assert (solution.status, solution.stats["coarse_size"]) == ("within-eps", angles.FIRST_STEPS)
     assert foa.verify(instance, solution, eps=0.02).result == "certified"
 
 
 def test_relax_ends_in_the_exact_solve_where_coarse_rounds_cannot_prove_eps(monkeypatch):
-    monkeypatch.setattr(matching, "MAX_ANGLE_TARGETS", 0)
+    monkeypatch.setattr(angles, "MAX_ANGLE_TARGETS", 0)
     assert relaxed(close_crowd(300), 1e-6).status == "optimal"
 
 

@@ -18,7 +18,7 @@ def test_ptas_meets_eps_where_it_is_not_optimal(n, eps):
 
 
 def test_after_the_last_guess_the_theorem_is_the_bound(monkeypatch):
-    monkeypatch.setattr("foa_opt.bounds.majorization.safely_below", lambda terms: 0.0)
+    monkeypatch.setattr("foa_opt.engines.ratios.majorization.safely_below", lambda terms: 0.0)
     instance = foa.generate("equidistant", 6)
     solution = foa.solve(instance, method="ptas", eps=0.95)
     assert solution.stats["largest_block"] > 1

@@ -1,8 +1,10 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import foa_opt as foa
-from foa_opt.methods import qptas, relaxation
+from foa_opt.methods import qptas
 from foa_opt.qptas import search
 from foa_opt.qptas.schemes import SCHEMES
 from foa_opt.run import Run
@@ -149,17 +151,17 @@ def test_the_answer_is_a_candidate_and_not_the_guide(objective, monkeypatch):
     best = foa.solve(instance, objective, foa.Exact(warm_start=None, reduce=False), eps=1e-10)
 
     def perfect(guide):
-        guide.offer(best.assignment)
-        guide.prove(best.bound)
+        guide.new_incumbent(best.assignment)
+        guide.new_bound(best.bound)
 
-    monkeypatch.setattr(relaxation, "relax", perfect)
+    monkeypatch.setattr(qptas, "engine_for", lambda _: SimpleNamespace(relax=perfect))
     solution = foa.solve(instance, objective, "qptas", eps=0.9)
     assert 1e-8 < solution.gap < 0.01
 
 
 @pytest.mark.parametrize("objective", BOTH)
 def test_guided_guessing_goes_on_to_enumerate_where_no_guide_helps(objective, monkeypatch):
-    monkeypatch.setattr(relaxation, "relax", lambda guide: None)
+    monkeypatch.setattr(qptas, "engine_for", lambda _: SimpleNamespace(relax=lambda guide: None))
     instance = foa.generate("masts", 4)
     assert_proven(foa.solve(instance, objective, "qptas"), optimum(instance, objective), 0.1)
     run = Run(Problem(instance, objective), 0.1)
@@ -185,15 +187,15 @@ def test_a_target_inside_the_thales_circle_is_named_for_the_angles_only(method):
 
 def test_only_the_papers_two_problems_are_taken():
     off_the_line = Problem(foa.generate("scattered", 3), ANGLES)
-    assert qptas.obstacle(off_the_line, foa.Qptas()).startswith("needs cameras on a line")
+    assert qptas.unmet_precondition(off_the_line, foa.Qptas()).startswith("needs cameras on a line")
     bottleneck = Problem(foa.generate("uniform", 3), "min-max-ratio")
-    assert qptas.obstacle(bottleneck, foa.Qptas()).startswith("solves only")
+    assert qptas.unmet_precondition(bottleneck, foa.Qptas()).startswith("solves only")
 
 
 def test_past_its_size_limit_no_enumeration_starts(monkeypatch):
     instance = foa.generate("uniform", 1001)
     with pytest.raises(foa.InputError, match="at most 1,000 targets, and there are 1,001"):
         foa.solve(instance, RATIOS, EXHAUSTIVE)
-    monkeypatch.setattr(relaxation, "relax", lambda guide: None)
+    monkeypatch.setattr(qptas, "engine_for", lambda _: SimpleNamespace(relax=lambda guide: None))
     solution = foa.solve(instance, RATIOS, "qptas", time_limit=60)
     assert (solution.status, solution.stats["stop"]) == ("feasible", "finished")

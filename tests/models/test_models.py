@@ -6,7 +6,7 @@ import pytest
 import foa_opt as foa
 from models import cpsat_model, pyomo_model
 from tests import truth
-from tests.backends.cases import layouts
+from tests.mip.backends.cases import layouts
 
 MODELS = [pyomo_model, cpsat_model]
 

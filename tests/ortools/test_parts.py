@@ -5,11 +5,11 @@ import pytest
 from ortools.math_opt.python import mathopt
 
 import foa_opt as foa
-from foa_opt.backends.cpsat import new_solver
+from foa_opt.mip.backends.cpsat import new_solver
 from foa_opt.ortools import add_focus_of_attention
 from tests import truth
-from tests.backends.cases import poor_start
 from tests.embedding.layers import CpSat, MathOpt
+from tests.mip.backends.cases import poor_start
 
 INSTANCE = foa.generate("uniform", 4)
 POOR = poor_start(INSTANCE)

@@ -11,8 +11,8 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 import foa_opt as foa
 from foa_opt.pyomo import FocusOfAttention
 from tests import truth
-from tests.backends.cases import installed, poor_start
 from tests.embedding.layers import Pyomo, pyomo_model
+from tests.mip.backends.cases import installed, poor_start
 
 SMALL, LARGE = foa.generate("uniform", 4), foa.generate("uniform", 12)
 OPTIMUM = pytest.approx(truth.optimum(SMALL, "min-sum-ratios"), rel=1e-6)

@@ -7,8 +7,8 @@ from pyomo.opt import SolverResults
 import foa_opt as foa
 from foa_opt.pyomo import FocusOfAttention
 from tests import truth
-from tests.backends.cases import OPTIONAL_BACKENDS, best_allowed, installed, layouts, poor_start
 from tests.embedding.layers import pyomo_model
+from tests.mip.backends.cases import OPTIONAL_BACKENDS, best_allowed, installed, layouts, poor_start
 
 INSTANCE = foa.generate("uniform", 4, seed=2)
 pytestmark = pytest.mark.filterwarnings("ignore:.*over 90 degrees", "ignore:the value is only")
@@ -201,13 +201,13 @@ def test_unbounded_and_infeasible_are_told_apart(backend, domain):
 
 def test_a_free_variable_that_a_row_of_small_entries_holds_is_bounded():
     model = with_free_variable()
-    model.floor = pyo.Constraint(expr=1e-8 * model.y >= -1)
+    model.dual_bound = pyo.Constraint(expr=1e-8 * model.y >= -1)
     assert pyo.check_optimal_termination(solve(model))
 
 
-@pytest.mark.parametrize(("floor", "status"), [(None, "unknown"), (0, "infeasible")])
-def test_infeasible_or_unbounded_means_infeasible_only_in_a_bounded_model(floor, status):
+@pytest.mark.parametrize(("dual_bound", "status"), [(None, "unknown"), (0, "infeasible")])
+def test_infeasible_or_unbounded_means_infeasible_only_in_a_bounded_model(dual_bound, status):
     model, results = with_free_variable(), SolverResults()
-    model.y.setlb(floor)
+    model.y.setlb(dual_bound)
     results.solver.termination_condition = pyo.TerminationCondition.infeasibleOrUnbounded
     assert model.foa.solution(results).status == status

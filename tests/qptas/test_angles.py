@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from foa_opt import Instance
-from foa_opt.qptas.angles import Algorithm1, Guess
-from foa_opt.qptas.angles_reading import read_guess
-from foa_opt.qptas.angles_search import candidates, most_sensitive
+from foa_opt.qptas.angles.algorithm import Algorithm1, Guess, read_guess
+from foa_opt.qptas.angles.enumeration import candidates, most_sensitive
 from foa_opt.qptas.search import Search
 from foa_opt.run import Run
 from foa_opt.schema.problem import Problem

@@ -6,7 +6,7 @@ import pytest
 import foa_opt as foa
 from foa_opt.qptas.buckets import Buckets
 from foa_opt.qptas.guesses import Tables, each_table
-from foa_opt.qptas.pruning import Floors
+from foa_opt.qptas.pruning import DualBounds
 from foa_opt.qptas.search import Search
 from foa_opt.run import Run
 from foa_opt.schema.problem import Problem
@@ -33,10 +33,10 @@ def test_each_table_comes_up_exactly_once(seed):
 def test_a_floor_never_passes_the_best_completion(objective, family, seconds):
     problem, rng = Problem(foa.generate(family, 4), objective), np.random.default_rng(0)
     losses = problem.losses(*np.ix_(*problem.halves, np.arange(4)))
-    floors, orders = Floors(losses, seconds), list(itertools.permutations(range(4)))
+    dual_bounds, orders = DualBounds(losses, seconds), list(itertools.permutations(range(4)))
     best = {p: min(losses[range(4), p, targets].sum() for targets in orders) for p in orders}
     for partners in rng.random((50, 4, 4)) < 0.7:
         possible = [loss for p, loss in best.items() if partners[range(4), p].all()]
-        assert floors(partners) <= min(possible, default=np.inf)
+        assert dual_bounds(partners) <= min(possible, default=np.inf)
     winner = min(best, key=best.get)
-    assert floors(np.eye(4, dtype=bool)[list(winner)]) == pytest.approx(best[winner])
+    assert dual_bounds(np.eye(4, dtype=bool)[list(winner)]) == pytest.approx(best[winner])

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from foa_opt.qptas.ratios import Algorithm2
-from foa_opt.qptas.ratios_maps import Maps
-from foa_opt.qptas.ratios_reading import follow, read_guess
-from foa_opt.qptas.ratios_search import Recursion
+from foa_opt.qptas.ratios.algorithm import Algorithm2, follow, read_guess
+from foa_opt.qptas.ratios.enumeration import Recursion
+from foa_opt.qptas.ratios.maps import Maps
 from foa_opt.qptas.search import Search, key
 from foa_opt.run import Run
 from foa_opt.schema.problem import Problem
@@ -87,7 +86,9 @@ def test_a_call_is_answered_once_and_one_without_a_median_costs_infinity():
     answer, tried = recursion.min_ratio_pair(call), run.stats["guesses_tried"]
     assert recursion.min_ratio_pair(scheme.first_call()) is answer
     assert run.stats["guesses_tried"] == tried
-    hopeless = type(call)(call.left, call.right, 0, 2 * call.high, 3 * call.high)
+    proven_infeasible = type(call)(call.left, call.right, 0, 2 * call.high, 3 * call.high)
     assert (
-        scheme.cost(call, answer) < scheme.cost(call, recursion.min_ratio_pair(hopeless)) == np.inf
+        scheme.cost(call, answer)
+        < scheme.cost(call, recursion.min_ratio_pair(proven_infeasible))
+        == np.inf
     )

@@ -7,7 +7,7 @@ from fractions import Fraction
 from tests.verify.cases import counted_pairs
 
 
-def floor(problem, certificate):
+def dual_bound(problem, certificate):
     """What a well-formed certificate proves; -inf where that is nothing."""
     numbers = {name: exact(array.ravel()) for name, array in certificate.numbers.items()}
     formulas = {each.__name__: each for each in (majorization, knots, potentials, threshold)}

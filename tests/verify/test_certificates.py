@@ -77,9 +77,9 @@ def test_no_tampering_proves_a_bound_past_the_optimum(name):
     rng, accepted = np.random.default_rng(1), 0
     for problem, best, good in good_certificates(name, rng):
         for tamper in [disturbed, vandalised] * 15:
-            floor = checked_floor(problem, tamper(good, rng))
-            assert floor <= problem.objective.sign * best + 1e-12 * best
-            accepted += floor > -math.inf
+            dual_bound = checked_floor(problem, tamper(good, rng))
+            assert dual_bound <= problem.objective.sign * best + 1e-12 * best
+            accepted += dual_bound > -math.inf
     assert accepted > 50
 
 
@@ -89,14 +89,14 @@ def test_exact_arithmetic_never_proves_less_than_the_checker(name):
     for problem, _, good in good_certificates(name, rng):
         trivial = -math.inf if problem.objective.maximise else 0
         for certificate in [good] + [disturbed(good, rng) for _ in range(6)]:
-            exact = max(trivial, rational.floor(problem, certificate))
+            exact = max(trivial, rational.dual_bound(problem, certificate))
             assert checked_floor(problem, certificate) <= exact
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_the_allowance_for_rounding_is_small(name):
     for problem, best, good in good_certificates(name, np.random.default_rng(3)):
-        exact = rational.floor(problem, good)
+        exact = rational.dual_bound(problem, good)
         assert checked_floor(problem, good) >= exact - 1e-12 * (best + abs(exact))
 
 

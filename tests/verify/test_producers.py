@@ -35,7 +35,7 @@ def test_every_methods_certificate_is_accepted_and_supports_its_bound(name, n):
     instance = layout(name, n)
     for objective in objectives_of(name):
         for method, row in METHODS.items():
-            if not row.obstacle(Problem(instance, objective), row.settings):
+            if not row.unmet_precondition(Problem(instance, objective), row.settings):
                 check(instance, objective, method, 0.3 if "ptas" in method else None)
 
 

@@ -249,7 +249,7 @@ def test_the_bound_of_its_own_search_counts_only_from_an_exact_solver(monkeypatc
     def verdict_when_auto_reports(stats):
         def claim_optimality(run, settings):
             run.stats |= stats
-            run.prove(run.value, foa.Certificate("majorization", {"multipliers": np.zeros(50)}))
+            run.new_bound(run.value, foa.Certificate("majorization", {"multipliers": np.zeros(50)}))
 
         monkeypatch.setattr(auto, "solve", claim_optimality)
         return foa.verify(instance, answer)
@@ -265,7 +265,7 @@ def test_the_bound_of_its_own_search_counts_only_from_an_exact_solver(monkeypatc
 def test_a_search_that_never_ends_is_cut_off(monkeypatch):
     def stall(run, settings):
         stopped = threading.Event()
-        with run.brake(stopped.set):
+        with run.on_cancel(stopped.set):
             stopped.wait()
 
     monkeypatch.setattr(auto, "solve", stall)
@@ -283,7 +283,7 @@ def test_ctrl_c_gets_through_and_stops_the_search(monkeypatch):
     stopped = threading.Event()
 
     def interrupt(run, settings):
-        with run.brake(stopped.set):
+        with run.on_cancel(stopped.set):
             _thread.interrupt_main()
             stopped.wait(10)
 

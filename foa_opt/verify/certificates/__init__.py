@@ -14,10 +14,10 @@ from foa_opt.verify.certificates.reading import Reader, Rejected
 __all__ = ["Rejected", "proven_bound"]
 
 KINDS = {
-    "majorization": ratios.majorization_floor,
-    "knots": ratios.knots_floor,
-    "potentials": potentials.floor,
-    "threshold": threshold.floor,
+    "majorization": ratios.majorization_bound,
+    "knots": ratios.knots_bound,
+    "potentials": potentials.dual_bound,
+    "threshold": threshold.dual_bound,
 }
 
 
@@ -41,8 +41,8 @@ def proven_bound(
     try:
         # The allowance for rounding is relative, so it holds only within the range of a float.
         with np.errstate(all="raise"):
-            floor = KINDS[certificate.kind](Reader(problem, certificate, check_time))
+            dual_bound = KINDS[certificate.kind](Reader(problem, certificate, check_time))
     except (FloatingPointError, OverflowError):
         raise Rejected("its arithmetic leaves the range of a float") from None
     # No cost is negative.
-    return max(0.0, problem.objective.sign * floor)
+    return max(0.0, problem.objective.sign * dual_bound)

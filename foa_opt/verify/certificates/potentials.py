@@ -14,7 +14,7 @@ from foa_opt.verify.certificates.reading import Reader, afford
 from foa_opt.verify.certificates.rounding import SLACK, lower_sum, lowered
 
 
-def floor(reader: Reader) -> float:
+def dual_bound(reader: Reader) -> float:
     """Let each target buy its best pair at the prices -u, then refund the most they can pay."""
     problem = reader.problem
     reader.require(not problem.objective.bottleneck)

@@ -10,7 +10,7 @@ from foa_opt.verify.certificates.reading import Reader, Rejected, afford
 from foa_opt.verify.certificates.rounding import lower_sum, lowered
 
 
-def majorization_floor(reader: Reader) -> float:
+def majorization_bound(reader: Reader) -> float:
     """From ``z / s >= 2 sqrt(z lam) - lam s`` and the rearrangement inequality."""
     problem = reader.problem
     reader.require(problem.objective.name == "min-sum-ratios")
@@ -21,7 +21,7 @@ def majorization_floor(reader: Reader) -> float:
     return lower_sum(gains, -np.sort(multipliers) * (problem.sides.a + problem.sides.b))
 
 
-def knots_floor(reader: Reader) -> float:
+def knots_bound(reader: Reader) -> float:
     """From potentials on a few cameras, and the error of interpolating 1 / (a + b) between them."""
     problem = reader.problem
     reader.require(problem.objective.name == "min-sum-ratios")

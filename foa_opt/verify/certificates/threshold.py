@@ -13,7 +13,7 @@ from foa_opt.verify.certificates.reading import Reader, Rejected, afford
 from foa_opt.verify.certificates.rounding import lower_sum, lowered
 
 
-def floor(reader: Reader) -> float:
+def dual_bound(reader: Reader) -> float:
     """The threshold, if beating it takes more weight than the cameras have."""
     problem = reader.problem
     reader.require(problem.objective.bottleneck)

@@ -1,1 +1,0 @@
-"""The MIP solvers, behind one contract. Each loads on first use."""

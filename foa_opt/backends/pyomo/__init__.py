@@ -1,5 +1,0 @@
-"""Any solver that Pyomo can drive."""
-
-from foa_opt.backends.pyomo.backend import load
-
-__all__ = ["load"]

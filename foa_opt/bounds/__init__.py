@@ -1,1 +1,0 @@
-"""Proven bounds on the optimum, and their certificates."""

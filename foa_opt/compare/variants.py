@@ -1,0 +1,92 @@
+"""Method variants: a study's methods, crossed with their eps values and back ends."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+
+from foa_opt.compare.cases import listed
+from foa_opt.methods.settings import Exact, Method, Qptas
+from foa_opt.methods.table import METHODS, resolve
+from foa_opt.schema.arguments import check_eps
+from foa_opt.schema.errors import InputError, look_up
+from foa_opt.schema.solution import Solution
+
+VARIANTS: dict[str, Method] = {
+    "exact-cold": Exact(warm_start=None, reduce=False),
+    "exact-warm": Exact(reduce=False),
+    "qptas-exhaustive": Qptas("exhaustive"),
+}
+"""Names for the settings that studies ask for most, so that a command line can ask too."""
+
+DEFAULT_METHODS = ("shift", "qptas", "auto", "exact", "exact-cold")
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A method with all its settings. Variants that are equal do the same work."""
+
+    label: str
+    """Tells apart any two methods that differ in more than their back end."""
+    backend: str | None
+    eps: float | None
+    method: Method
+
+
+def gather_variants(methods: object, eps: object, backends: object) -> list[Variant]:
+    """Every distinct combination, in the caller's order."""
+    gaps = [check_eps(each) for each in listed(eps)]
+    solvers = [Exact(name).backend for name in listed(backends)]
+    chosen = [_settled(method) for method in listed(methods)]
+    if not chosen:
+        raise InputError("methods is empty; name at least one")
+    if solvers and not any(isinstance(method, Exact) for method in chosen):
+        raise InputError(f"back ends ({', '.join(solvers)}) need an exact method among the methods")
+    variants = (each for method in chosen for each in _crossed(method, gaps, solvers))
+    return list({(each.label, each.backend, each.eps): each for each in variants}.values())
+
+
+def _settled(method: Method) -> Method:
+    """The method's settings where it has any, else its name."""
+    if isinstance(method, str) or not isinstance(method, Method):
+        method = look_up("method", method, {name: name for name in METHODS} | VARIANTS)
+    name, _, settings = resolve(method)
+    if isinstance(settings, Exact) and isinstance(settings.warm_start, Method):
+        resolve(settings.warm_start)
+    return name if settings is None else settings
+
+
+def _crossed(method: Method, gaps: list[float], backends: list[str]) -> Iterator[Variant]:
+    default = resolve(method)[1].eps
+    own = [method]
+    if isinstance(method, Exact) and backends and method.backend == Exact.backend:
+        own = [replace(method, backend=backend) for backend in backends]
+    for each in own:
+        backend = each.backend if isinstance(each, Exact) else None
+        plain = replace(each, backend=Exact.backend) if isinstance(each, Exact) else each
+        for eps in gaps if gaps and default else [default]:
+            yield Variant(_label(plain), backend, eps, each)
+
+
+def _label(method: Method) -> str:
+    """The method's name, and each setting that is not the default."""
+    if isinstance(method, str):
+        return method
+    for name, variant in VARIANTS.items():
+        if method == variant:
+            return name
+    default = type(method)()
+    changes = [
+        f"{field.name}={_setting(getattr(method, field.name))}"
+        for field in fields(method)
+        if getattr(method, field.name) != getattr(default, field.name)
+    ]
+    return f"{method.name}({', '.join(changes)})" if changes else method.name
+
+
+def _setting(value: object) -> str:
+    if isinstance(value, Solution):
+        rows = b"" if value.assignment is None else value.assignment.tobytes()
+        return f"solution-{hashlib.sha256(rows).hexdigest():.8}"
+    if isinstance(value, Mapping):
+        return repr(dict(sorted(value.items())))
+    return _label(value) if isinstance(value, Method) else repr(value)

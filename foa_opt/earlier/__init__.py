@@ -1,0 +1,1 @@
+"""The algorithms before the paper, a module each. `shift` and `pairings` serve the others too."""

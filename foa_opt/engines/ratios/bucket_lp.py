@@ -1,0 +1,184 @@
+"""The bucket LP for the sum of ratios: the paper's buckets, with an LP doing the guessing.
+
+Cameras and depths are spread linearly over knots, and the LP matches knots instead of items.
+Interpolating 1 / (a + b) overestimates it by a term of second order, which the costs take off, so
+the LP's value is a bound. docs/bounds.md has the proof.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from foa_opt.numerics.column_generation import Duals, Round, Transport, generate_columns
+from foa_opt.run import Check
+from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.problem import Problem
+from foa_opt.schema.solution import Certificate
+
+FIRST_STEP = 0.4
+"""The first knots' relative spacing. Much wider, and the second-order term outgrows the cost."""
+GROWTH = 0.6
+"""The most intervals that one refinement splits, as a share of all knots."""
+
+
+@dataclass(frozen=True, eq=False)
+class Knots:
+    """Knots on the data, from its least value to its greatest."""
+
+    data: Floats
+    """Ascending."""
+    at: Floats
+    """Strictly ascending, and each one a value of the data."""
+
+    @classmethod
+    def geometric(cls, data: Floats, offset: float, step: float) -> "Knots":
+        """Knots whose intervals are empty, or at most ``step * (offset + start)`` wide."""
+        at = [data[0]]
+        while at[-1] < data[-1]:
+            ends = np.searchsorted(data, [at[-1], at[-1] + step * (at[-1] + offset)], side="right")
+            at.append(data[max(ends[0], ends[1] - 1)])
+        return cls(data, np.array(at))
+
+    def __len__(self) -> int:
+        return len(self.at)
+
+    @cached_property
+    def ranks(self) -> Ints:
+        """Where the knots stand in the data."""
+        return np.searchsorted(self.data, self.at)
+
+    @cached_property
+    def inside(self) -> Ints:
+        """How many values lie strictly inside each interval."""
+        return self.ranks[1:] - np.searchsorted(self.data, self.at[:-1], side="right")
+
+    @cached_property
+    def widths(self) -> Floats:
+        """Each interval's width, or 0 where it has no value inside and so loses nothing."""
+        return np.where(self.inside > 0, np.diff(self.at), 0.0)
+
+    @cached_property
+    def supply(self) -> Floats:
+        """How much data each knot stands for, with each value shared between its two knots."""
+        below = np.searchsorted(self.at, self.data, side="right") - 1
+        share = (self.data - self.at[below]) / np.append(np.diff(self.at), 1.0)[below]
+        supply = np.zeros(len(self) + 1)
+        np.add.at(supply, np.append(below, below + 1), np.append(1 - share, share))
+        return supply[:-1]
+
+    def extents(self) -> tuple[Floats, Floats]:
+        """For each knot, the least value that it stands for, and its wider interval."""
+        before, after = np.append(0.0, self.widths), np.append(self.widths, 0.0)
+        return np.where(before > 0, np.roll(self.at, 1), self.at), np.maximum(before, after)
+
+    def split(self, intervals: Ints) -> "Knots":
+        """These knots, and more near the middle of the given intervals."""
+        middles = (self.at[intervals] + self.at[intervals + 1]) / 2
+        above = np.searchsorted(self.data, middles, side="right").clip(1, len(self.data) - 1)
+        low, high = self.data[above - 1], self.data[above]
+        # A hole in the data gets a knot on both edges, since an empty interval loses nothing.
+        hole = high - low > self.widths[intervals] / 4
+        return Knots(self.data, np.unique(np.concatenate([self.at, low, high[hole]])))
+
+
+class BucketLp:
+    """The LP on one choice of knots for the left cameras, the right cameras and the depths."""
+
+    def __init__(self, left: Knots, right: Knots, depths: Knots) -> None:
+        self.axes = left, right, depths
+        (low_a, h_a), (low_b, h_b) = left.extents(), right.extents()
+        p, q = np.nonzero(left.at[:, None] + right.at > 0)
+        least = low_a[p] + low_b[q]
+        excess = ((h_a[p] / least) ** 2 + (h_b[q] / least) ** 2) / (4 * least)
+        slopes = 1 / (left.at[p] + right.at[q]) - excess
+        self.lp = Transport(
+            np.column_stack([p, len(left) + q]),
+            np.concatenate([left.supply, right.supply]),
+            depths.supply,
+            lambda targets, pairs: depths.at[targets] * slopes[pairs],
+        )
+
+    @classmethod
+    def coarse(cls, problem: Problem) -> "BucketLp":
+        """The first LP, with knots spaced in proportion to the baselines and depths near them."""
+        a, b = problem.sides.a, problem.sides.b
+        axes = (a, b[0]), (b, a[0]), (np.sort(problem.line.depths), 0.0)
+        return cls(*(Knots.geometric(data, offset, FIRST_STEP) for data, offset in axes))
+
+    @property
+    def size(self) -> int:
+        """The number of knots."""
+        return sum(map(len, self.axes))
+
+    @property
+    def exact(self) -> bool:
+        """Whether every value is a knot, which makes this the MIP's LP relaxation."""
+        return not any(axis.inside.any() for axis in self.axes)
+
+    def rounds(
+        self,
+        potentials: tuple[Floats, Floats],
+        gap: float,
+        tolerance: float,
+        check: Check,
+    ) -> Iterator[Round]:
+        """Solve the LP, from a potential for each left and each right camera."""
+        first = [each[axis.ranks] for each, axis in zip(potentials, self.axes, strict=False)]
+        return generate_columns(self.lp, np.concatenate(first), gap, tolerance, check)
+
+    def potentials(self, duals: Duals) -> tuple[Floats, Floats]:
+        """A potential for each left and each right camera, interpolated between the knots."""
+        (left, right, _), (u, v) = self.axes, self._by_side(duals)
+        return np.interp(left.data, left.at, u), np.interp(right.data, right.at, v)
+
+    def certificate(self, duals: Duals) -> Certificate:
+        """The proof of ``duals.dual_bound``."""
+        numbers: dict[str, Floats] = {}
+        for side, axis, u in zip(("left", "right"), self.axes, self._by_side(duals), strict=False):
+            numbers |= {f"{side}_ranks": axis.ranks.astype(float), f"{side}_potentials": u}
+        return Certificate("knots", numbers)
+
+    def sample(self, solved: Round, rng: np.random.Generator) -> Floats:
+        """n baselines as (a, b), drawn from the fractional solution by systematic sampling."""
+        (left, right, _), (p, q, _) = self.axes, self._knots_of(solved)
+        n, total = len(left.data), np.cumsum(solved.flow)
+        drawn = np.searchsorted(total, (np.arange(n) + rng.random()) * (total[-1] / n))
+        drawn = rng.permutation(drawn.clip(max=len(total) - 1))
+        return np.array([left.at[p[drawn]], right.at[q[drawn]]])
+
+    def refined(self, solved: Round) -> "BucketLp":
+        """The LP with more knots in the intervals that lose the most."""
+        errors = self._errors(solved)
+        ranked = np.sort(np.concatenate(errors))[::-1]
+        least = max(ranked[min(len(ranked) - 1, int(GROWTH * self.size))], ranked[0] / 64)
+        return BucketLp(
+            *(
+                axis.split(np.flatnonzero((error >= least) & (axis.inside > 0)))
+                for axis, error in zip(self.axes, errors, strict=True)
+            )
+        )
+
+    def _errors(self, solved: Round) -> list[Floats]:
+        """An estimate of what each interval of each axis loses."""
+        knots = self._knots_of(solved)
+        a, b, z = (axis.at[index] for axis, index in zip(self.axes, knots, strict=True))
+        by_camera = z / (a + b) ** 2, z / (a + b) ** 2 / (a + b)
+        derivatives = by_camera, by_camera, (1 / (a + b), np.zeros(len(z)))
+        errors = []
+        for axis, index, each in zip(self.axes, knots, derivatives, strict=True):
+            slope, bend = (
+                np.bincount(index, solved.flow * d, len(axis)) / axis.supply for d in each
+            )
+            # Spreading lets the LP sort a value's two halves apart; the excess is for the bend.
+            loss = np.abs(np.diff(slope)) + axis.widths * (bend[:-1] + bend[1:])
+            errors.append(axis.inside * axis.widths * loss / 8)
+        return errors
+
+    def _knots_of(self, solved: Round) -> tuple[Ints, Ints, Ints]:
+        p, q = self.lp.pairs[solved.pairs].T
+        return p, q - len(self.axes[0]), solved.targets
+
+    def _by_side(self, duals: Duals) -> list[Floats]:
+        return np.split(duals.cameras, [len(self.axes[0])])

@@ -1,0 +1,51 @@
+"""The majorization bound on the sum of ratios, and the rearrangement heuristic that aims at it.
+
+The r shortest baselines of any pairing add up to at least the r least of ``a + b``, both sorted.
+The ideal baselines cost least among all that obey this, so their cost is a bound.
+"""
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from foa_opt.earlier.pairings import Pairings
+from foa_opt.numerics.rounding import safely_below
+from foa_opt.run import Check
+from foa_opt.schema.arrays import Floats, Ints, ranks
+from foa_opt.schema.problem import Problem
+from foa_opt.schema.solution import Certificate
+
+PASSES = 12
+LEAST_GAIN = 1e-7
+"""The share of the cost that a pass must save."""
+
+
+def majorization(problem: Problem) -> tuple[float, Certificate, Floats]:
+    """The bound, its certificate, and the ideal baselines in ascending order.
+
+    Some assignment must have a finite cost.
+    """
+    order = np.argsort(problem.line.depths, kind="stable")
+    roots = np.sqrt(problem.line.depths[order])
+    nested = problem.sides.a + problem.sides.b
+    ideal, multipliers = nested.copy(), np.zeros(problem.n)
+    # Targets on the line cost nothing, and take the shortest baselines.
+    if (deep := roots > 0).any():
+        fit = isotonic_regression(nested[deep] / roots[deep], weights=roots[deep], increasing=False)
+        ideal[deep], multipliers[deep] = roots[deep] * fit.x, fit.x**-2
+    terms = np.concatenate([2 * roots * np.sqrt(multipliers), -np.sort(multipliers) * nested])
+    certificate = Certificate("majorization", {"multipliers": multipliers[np.argsort(order)]})
+    return safely_below(terms), certificate, ideal
+
+
+def rearrange(pairings: Pairings, pairing: Ints, ideal: Floats, check: Check) -> Ints:
+    """Give out each side's cameras in the order of what the baselines lack, while that helps."""
+    best, least = pairing, np.inf
+    for _ in range(PASSES):
+        check()
+        left = ranks(ideal - pairings.sides.b[pairing[1]])
+        right = ranks(ideal - pairings.sides.a[left])
+        pairing = pairings.matched(np.array([left, right]))
+        if (cost := pairings.cost(pairing)) >= least * (1 - LEAST_GAIN):
+            break
+        best, least = pairing, cost
+    return best

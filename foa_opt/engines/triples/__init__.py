@@ -1,0 +1,24 @@
+"""Any sum over triples: cubes, and cameras anywhere.
+
+`rounding` gets answers from the LP `relaxation`. `reduction` closes the gap, by `branch_and_bound`
+and then by MIP solves.
+"""
+
+from foa_opt.run import Run
+from foa_opt.run.settings import MipSettings
+from foa_opt.schema.arrays import Floats
+from foa_opt.schema.problem import Costs
+
+
+def relax(run: Run[Costs]) -> Floats:
+    """Local search, the LP bound and its rounding. Returns the cameras' potentials."""
+    from foa_opt.engines.triples.rounding import solve_and_round
+
+    return solve_and_round(run)
+
+
+def close_gap(run: Run[Costs], duals: Floats, settings: MipSettings) -> None:
+    """Exact search over the triples that reduced costs do not rule out."""
+    from foa_opt.engines.triples.reduction import reduce_and_solve
+
+    reduce_and_solve(run, duals, settings)

@@ -1,1 +1,0 @@
-"""Ways to find good assignments without a solver."""

@@ -1,0 +1,1 @@
+"""Algorithm 1 and Theorem 3, for the sum of angles. Start at `algorithm`."""

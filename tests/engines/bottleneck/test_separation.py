@@ -1,0 +1,49 @@
+"""The scan of a target's marks against the costs of all its pairs."""
+
+import numpy as np
+import pytest
+
+import foa_opt as foa
+from foa_opt.engines.bottleneck.groups import Groups
+from foa_opt.engines.bottleneck.separation import cheapest, loss_of, project, width_of
+from foa_opt.run import Run
+from foa_opt.schema.problem import Problem
+
+
+@pytest.mark.parametrize(
+    ("family", "objective"),
+    [
+        ("multiscale", "min-max-ratio"),
+        ("multiscale", "max-min-angle"),
+        ("uniform", "min-max-cosecant"),
+        ("scattered", "max-min-angle"),
+        ("scattered", "min-max-cosecant"),
+        ("circle", "min-max-cosecant"),
+    ],
+)
+def test_the_scan_finds_the_cheapest_pair_that_beats_a_threshold(family, objective):
+    problem = Problem(foa.generate(family, 9), objective)
+    run, (first, second) = Run(problem), problem.pairs()
+    groups = Groups.outermost(problem, 9) if problem.halves else Groups.singles(problem)
+    projections = project(run, groups.leaders, np.arange(9), groups.lefts)
+    for target in range(9):
+        losses = problem.losses(first, second, target)
+        levels = np.unique(losses)
+        for threshold in run.rng.choice((levels[1:] + levels[:-1]) / 2, 20):
+            prices, width = run.rng.random(18), width_of(problem, threshold)
+            spread = groups.spread(prices)
+            price, i, j = cheapest(projections, target, width, prices, np.empty(18, np.int64))
+            assert loss_of(problem, width) == pytest.approx(threshold)
+            assert price == (spread[first] + spread[second])[losses < threshold].min()
+            assert problem.losses(groups.leaders[i], groups.leaders[j], target) < threshold
+
+
+@pytest.mark.parametrize("family", ["uniform", "multiscale", "masts"])
+def test_even_groups_cover_each_side_and_are_led_from_the_outside(family):
+    problem = Problem(foa.generate(family, 200), "min-max-ratio")
+    groups = Groups.even(problem, 20)
+    assert sorted(groups.members) == list(range(400))
+    assert groups.sizes[: groups.lefts].sum() == 200
+    assert len(groups.sizes) <= 42
+    distances = np.abs(problem.line.positions - problem.sides.middle)
+    assert (distances <= groups.spread(distances[groups.leaders])).all()

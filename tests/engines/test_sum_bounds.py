@@ -1,0 +1,94 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+from scipy.sparse import csr_array
+
+import foa_opt as foa
+from foa_opt.engines.ratios.bucket_lp import BucketLp, Knots
+from foa_opt.engines.ratios.majorization import majorization
+from foa_opt.engines.triples.reassignment import complete
+from foa_opt.engines.triples.relaxation import Relaxation
+from foa_opt.run import Run
+from foa_opt.schema.problem import Problem
+from tests.strategies import instances, seeded
+from tests.truth import LINE_FAMILIES, optimum, planted_optimum
+
+RATIOS = "min-sum-ratios"
+
+
+def solved(lp, scale):
+    zeros = np.zeros(len(lp.axes[0].data))
+    return list(lp.rounds((zeros, zeros), scale, 1e-8 * scale, lambda: None))
+
+
+@seeded(150)
+@given(instances(), st.sampled_from([0.1, 0.5, 3.0]))
+def test_no_ratio_bound_passes_the_optimum(instance, step):
+    best = optimum(instance, RATIOS)
+    assume(0 < best < math.inf)
+    problem = Problem(instance, RATIOS)
+    assert majorization(problem)[0] <= best
+    a, b, z = problem.sides.a, problem.sides.b, np.sort(problem.line.depths)
+    lp = BucketLp(*(Knots.geometric(*axis, step) for axis in ((a, b[0]), (b, a[0]), (z, 0))))
+    assert solved(lp, best)[-1].duals.dual_bound <= best
+
+
+@pytest.mark.parametrize("n", [40, 3000])
+def test_on_planted_instances_majorization_is_tight_and_coarse_knots_stay_below(n):
+    instance = foa.generate("planted", n)
+    problem, best = Problem(instance, RATIOS), planted_optimum(instance)
+    assert best * (1 - 1e-9) < majorization(problem)[0] <= best
+    lp, shortfalls = BucketLp.coarse(problem), []
+    assert not lp.exact
+    for _ in range(3):
+        last = solved(lp, best)[-1]
+        shortfalls.append(1 - last.duals.dual_bound / best)
+        lp = lp.refined(last)
+    assert 0 <= shortfalls[-1] < shortfalls[0] / 5
+
+
+def test_the_bend_comes_off_the_bound():
+    """With one depth and two knots a side, interpolation alone would overestimate the optimum."""
+    distances = np.array([1.0, 1.2, 1.2, 1.2, 1.2, 1.4])
+    instance = foa.Instance(np.append(-distances, np.ones(6)), [[0, 9]] * 6)
+    problem = Problem(instance, RATIOS)
+    lp = BucketLp.coarse(problem)
+    assert list(map(len, lp.axes)) == [2, 1, 1]
+    best = (9 / (distances + 1)).sum()
+    assert 0.98 * best < solved(lp, best)[-1].duals.dual_bound <= best
+
+
+@pytest.mark.parametrize(
+    ("family", "objective", "spare"),
+    [
+        *((family, RATIOS, 0) for family in LINE_FAMILIES),
+        ("scattered", "min-sum-deviation", 0),
+        ("scattered", "max-sum-angles", 3),
+        ("uniform", "min-sum-cosecant", 2),
+    ],
+)
+def test_column_generation_reaches_the_value_of_the_whole_lp(family, objective, spare):
+    drawn = foa.generate(family, 18)
+    problem = Problem(foa.Instance(drawn.cameras, drawn.targets[spare:]), objective)
+    run = Run(problem, 1e-8)
+    run.new_incumbent(complete(problem, np.full((problem.n, 2), -1)))
+    lp = Relaxation(problem, run.check)
+    *_, last = lp.solve(run, np.zeros(problem.m))
+    *_, last = lp.solve(run, lp.potentials(last.duals))
+
+    k, p = np.divmod(np.arange(problem.n * len(lp.first)), len(lp.first))
+    i, j, columns = lp.first[p], lp.second[p], np.arange(len(k))
+    reference = linprog(
+        problem.losses(i, j, k),
+        A_ub=csr_array((np.ones(2 * len(k)), (np.append(i, j), np.tile(columns, 2)))),
+        b_ub=np.ones(problem.m),
+        A_eq=csr_array((np.ones(len(k)), (k, columns))),
+        b_eq=np.ones(problem.n),
+        method="highs-ipm",
+    )
+    assert last.duals.dual_bound == pytest.approx(reference.fun, rel=1e-4)
+    assert last.duals.dual_bound <= reference.fun + 1e-7 * abs(reference.fun)
