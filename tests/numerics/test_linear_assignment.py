@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from foa_opt.numerics import linear_assignment
 from scipy.optimize import linear_sum_assignment
 
+from foa_opt.numerics import linear_assignment
 from foa_opt.numerics.linear_assignment import least_maximum, least_sum
 
 KINDS = {
