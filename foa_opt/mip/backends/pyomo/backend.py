@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.opt import TerminationCondition
 
 from foa_opt.mip.backends.contract import INFEASIBLE, Backend, Outcome, Request
-from foa_opt.mip.backends.pyomo import interfaces
+from foa_opt.mip.backends.pyomo import interfaces, private
 from foa_opt.mip.backends.pyomo.drivers import driver_for
 from foa_opt.mip.backends.pyomo.model import build
 from foa_opt.mip.backends.pyomo.quiet import uncaptured
@@ -49,7 +49,7 @@ def _point(model: Any, results: Any) -> Floats | None:
     """The solver's point, read from its results: the variables hold the start either way."""
     if not len(results.solution) or not results.solution(0).variable:
         return None
-    point, by_symbol = np.zeros(len(model.x)), results._smap.bySymbol
+    point, by_symbol = np.zeros(len(model.x)), private.symbol_map(results).bySymbol
     for symbol, entry in results.solution(0).variable.items():
         if symbol in by_symbol:
             point[by_symbol[symbol].index()] = entry["Value"]

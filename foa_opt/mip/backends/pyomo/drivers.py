@@ -17,7 +17,7 @@ from pyomo.opt.solver import SystemCallSolver
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from foa_opt.mip.backends.contract import Request, stopping
-from foa_opt.mip.backends.pyomo import interfaces
+from foa_opt.mip.backends.pyomo import interfaces, private
 from foa_opt.schema.errors import InputError
 
 START_FLAGS = ("warmstart_discrete_vars", "warmstart")
@@ -91,7 +91,7 @@ class HighsDriver(Driver):
         def load(block: Any) -> None:
             # This is the first moment at which the HiGHS object exists, and the last before it
             # prints its banner.
-            highs = solver._solver_model
+            highs = private.native_model(solver)
             stack.callback(highs.clear)
             configure(highs, self.request)
             solver.add_variables(list(block.x.values()))
@@ -99,8 +99,7 @@ class HighsDriver(Driver):
                 self.request.run.check()
                 solver.add_constraints([row])
             solver.set_objective(block.goal)
-            column_of = solver._pyomo_var_to_solver_var_map
-            watch.columns = [column_of[id(variable)] for variable in model.x.values()]
+            watch.columns = private.native_columns(solver, list(model.x.values()))
             stack.enter_context(watch.over(highs))
 
         with ExitStack() as stack:
@@ -132,7 +131,7 @@ class GurobiDriver(Driver):
         return {"OutputFlag": 0} | super().options()
 
     def _terminate(self) -> None:
-        if (native := getattr(self.solver, "_solver_model", None)) is not None:
+        if (native := private.native_model(self.solver)) is not None:
             native.terminate()
 
 
@@ -145,7 +144,7 @@ class CommandDriver(Driver):
     """The relative margin within which these solvers drop a branch."""
 
     def solve(self, model: Any) -> Any:
-        self.solver._execute_command = self._execute
+        private.set_executor(self.solver, self._execute)
         mark = TempfileManager.push()
         try:
             return super().solve(model)
@@ -184,7 +183,6 @@ class CommandDriver(Driver):
             raise ApplicationError("; ".join(complaints[:2]) or f"exit code {process.returncode}")
         if taken := re.search(r"MIPStart provided solution with cost (\S+)", log):
             self.start_value = float(taken[1])
-        self.solver._last_solve_time = 0.0
         return 0, log
 
 
