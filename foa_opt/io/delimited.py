@@ -3,21 +3,27 @@
 import csv
 import io
 import re
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
+import numpy as np
+
+from foa_opt.io import regular
 from foa_opt.io.header import (
     SEARCHED_ROWS,
+    Header,
     Row,
     filled,
     find_header,
     first_numbers,
     is_comment,
     is_header,
-    likeness,
 )
-from foa_opt.io.source import RowError
-from foa_opt.io.tables import Table
+from foa_opt.io.source import SMALL_BLOCK, RowError
+from foa_opt.io.tables import Body, Table
+from foa_opt.io.text import in_lines
+from foa_opt.schema.layout import Layout
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 """In order of preference. A space stands for any run of spaces and tabs."""
@@ -27,38 +33,96 @@ QUOTED = r'"(?:[^"]++|"")*+"'
 SEARCHED_CHARACTERS = 100_000
 
 
-def split(text: str, kinds: tuple[str, ...], decimal: str | None) -> Table:
-    """The table in a text that should hold these kinds of point."""
+def read(
+    blocks: Iterator[str],
+    layout: Layout,
+    decimal: str | None,
+    large: bool,
+    progress: Callable[[], None],
+) -> Table:
+    """The table in blocks of text. In a `large` one, pandas parses the blocks that are regular."""
+    text = next(blocks)
+    header, separator = find_start(text, layout, decimal)
+    body, number = Body(header, separator, decimal), 1
+    while text:
+        # The last line takes the usual route, since some checks need a table's last row whole.
+        cut = text.rfind("\n", 0, -1) + 1 if large and body.takes_full_rows else 0
+        if cut and (parsed := regular.parse(_trimmed(text[:cut], separator), separator, body)):
+            number += body.add_parsed(parsed, number)
+            text = text[cut:]
+        elif len(text) > 2 * SMALL_BLOCK:
+            # One odd row should slow down only its neighbours.
+            starts = range(0, len(text), SMALL_BLOCK)
+            text, *rest = in_lines([text[start : start + SMALL_BLOCK] for start in starts])
+            blocks = chain(rest, blocks)
+        rows = split(text, blocks, separator, number, header.end)
+        body.add(*body.data_rows(rows, number))
+        number += len(rows)
+        if text := next(blocks, ""):
+            progress()
+    return body.take()
+
+
+def find_start(text: str, layout: Layout, decimal: str | None) -> tuple[Header, str]:
+    """The header and the separator of the table that a text begins with."""
     heads = {each: _head(text[:SEARCHED_CHARACTERS], each) for each in SEPARATORS}
-    separator = _separator(heads, decimal if kinds == ("camera",) else None)
-    header = find_header(heads[separator], kinds)
-    lines = io.StringIO(_trimmed(text, separator), newline="")
-    # A title may hold any quotes, but below it a stray one would swallow rows unseen.
-    rows = list(islice(csv.reader(lines, delimiter=separator), header.end))
-    try:
-        rows.extend(csv.reader(lines, delimiter=separator, strict=True))
-    except csv.Error:
-        raise RowError(
-            len(rows) + 1, "a cell opens with a quotation mark, and does not end with one"
-        ) from None
-    return Table(rows, header, separator)
+
+    def attempt(layout: Layout) -> tuple[Header, str]:
+        separator = _separator(heads, layout, decimal if layout.kinds == ("camera",) else None)
+        return find_header(heads[separator], layout), separator
+
+    return layout.plainest(attempt)
+
+
+def split(text: str, more: Iterator[str], separator: str, first: int, titles: int) -> list[Row]:
+    """The rows of a block whose first has this number. A cell in quotes may run on into `more`."""
+    while True:
+        lines = io.StringIO(_trimmed(text, separator), newline="")
+        # A title may hold any quotes, but below it a stray one would swallow rows unseen.
+        rows = list(islice(csv.reader(lines, delimiter=separator), max(titles - first + 1, 0)))
+        try:
+            rows.extend(csv.reader(lines, delimiter=separator, strict=True))
+        except csv.Error:
+            if lines.read(1) or not (following := next(more, "")):
+                raise RowError(
+                    first + len(rows),
+                    "a cell opens with a quotation mark, and does not end with one",
+                ) from None
+            text += following
+        else:
+            return rows
 
 
 def _trimmed(text: str, separator: str) -> str:
     """The text without the padding around its cells. What stands in quotes stays as typed."""
+    blanks = [blank for blank in " \t" if blank in text and (blank != separator or blank == " ")]
+    if not blanks:
+        return text
+    if '"' not in text and "\t" not in blanks:
+        # Regular expressions would take longer than the parsing, so do the common case without.
+        if separator != " ":
+            text = text.replace(f"{separator} ", separator)
+        if not _is_padded(text, separator):
+            return text
     if separator == " ":
         # After a first pass, blanks outside quotes stand between cells only.
         text = re.sub(rf"(?<!\S)({QUOTED})|(?<![^\r\n])[ \t]++|[ \t]++(?![^\r\n])", r"\1", text)
         if '"' not in text:
             return re.sub(r"[ \t]{2,}|\t", " ", text)
         return re.sub(rf"(?<!\S)({QUOTED})|[ \t]+", lambda match: match[1] or " ", text)
-    blanks = " \t".replace(separator, "")
-    edges = [blank + edge for blank in blanks if blank in text for edge in (separator, "\r", "\n")]
-    if text == text.strip(blanks) and not any(e in text or e[::-1] in text for e in edges):
+    if "\t" not in blanks and not _is_padded(text, separator):
         return text
-    pad, inner = f"[{blanks}]", rf"[^{separator}\r\n]"
+    pad, inner = f"[{''.join(blanks)}]", rf"[^{separator}\r\n]"
     opening = rf"(?<!{inner}){pad}*+({QUOTED})|(?<!{inner}){pad}++"
-    return re.sub(rf'(?=["{blanks}])(?:{opening}|(?<!{pad}){pad}++(?!{inner}))', r"\1", text)
+    return re.sub(rf'(?="|{pad})(?:{opening}|(?<!{pad}){pad}++(?!{inner}))', r"\1", text)
+
+
+def _is_padded(text: str, separator: str) -> bool:
+    """Whether a space stands next to a separator or a line's end."""
+    codes = np.frombuffer(f"\n{text}\n".encode(errors="replace"), np.uint8)
+    spaces = np.flatnonzero(codes == ord(" "))
+    beside = np.concatenate([codes[spaces - 1], codes[spaces + 1]])
+    return any((beside == ord(edge)).any() for edge in (separator, "\r", "\n"))
 
 
 def _head(text: str, separator: str) -> list[Row]:
@@ -81,14 +145,14 @@ def _rejoined(row: Row) -> Row:
     return cells
 
 
-def _separator(heads: dict[str, list[Row]], decimal: str | None) -> str:
+def _separator(heads: dict[str, list[Row]], layout: Layout, decimal: str | None) -> str:
     """The separator that gives the fullest header, or else the first and widest row of numbers."""
     headers = [
         # Words in a title can look like a header, but the rows below will not line up with them.
-        (_lines_up(rows, index), likeness(row), not is_comment(row), -index, -order, separator)
-        for order, (separator, rows) in enumerate(heads.items())
+        (_lines_up(rows, index), layout.likeness(row), not is_comment(row), -index, -order, each)
+        for order, (each, rows) in enumerate(heads.items())
         for index, row in enumerate(rows)
-        if is_header(row)
+        if is_header(row, layout)
     ]
     if headers:
         return max(headers)[-1]

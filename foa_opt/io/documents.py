@@ -16,8 +16,8 @@ NUMBER = (int, float)
 NULL = (type(None),)
 
 
-def parse(text: str) -> Document:
-    """The JSON object in a text, once its version is known to be one that we read."""
+def parse(text: str) -> Document | list[Document]:
+    """The JSON object in a text, if its version is one that we read, or its list of records."""
     try:
         document = json.loads(text, object_pairs_hook=_distinct_keys)
     except json.JSONDecodeError as error:
@@ -29,10 +29,17 @@ def parse(text: str) -> Document:
         raise
     except ValueError:
         raise InputError("the JSON holds a number with thousands of digits") from None
+    if are_records(document):
+        return list(document)
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object with named fields; got {shown(document)}")
     _check_version(document.get("version", VERSION))
     return document
+
+
+def are_records(value: Any) -> bool:
+    """Whether a value is a list of objects."""
+    return isinstance(value, list) and bool(value) and all(type(each) is dict for each in value)
 
 
 def field(document: Document, key: str, types: tuple[type, ...], expected: str) -> Any:

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from foa_opt.io.numbers import is_number
 from foa_opt.io.source import RowError
-from foa_opt.schema.columns import COORDINATES, match_columns, roles
 from foa_opt.schema.errors import InputError
+from foa_opt.schema.layout import Layout
 from foa_opt.schema.quoting import shown
 
 Row = list[str]
@@ -20,18 +21,39 @@ SEARCHED_ROWS = 200
 class Header:
     """The start of a table."""
 
+    layout: Layout
     above: int
     """The number of rows above the header, or above the data where there is no header."""
     cells: Row | None
     """The header's cells; None where the table holds only coordinates."""
     columns: dict[str, int]
-    """The column of x, and of y, kind and ids where the table has them."""
+    """The column of each role that the table has."""
     unit: str | None = None
 
     @property
     def end(self) -> int:
         """The number of rows above the data."""
         return self.above + (self.cells is not None)
+
+    @cached_property
+    def coordinates(self) -> list[str]:
+        """The roles of the columns that hold coordinates as numbers."""
+        roles = () if "wkt" in self.columns else self.layout.coordinates
+        return [role for role in roles if role in self.columns]
+
+    @cached_property
+    def numeric(self) -> list[str]:
+        """The roles of all columns that hold numbers."""
+        return self.coordinates + [role for role in self.layout.settings if role in self.columns]
+
+    def column(self, rows: Iterable[Row], role: str) -> list[str]:
+        """The cells in this role; blank where a row ends before it."""
+        column = self.columns[role]
+        return [row[column] if column < len(row) else "" for row in rows]
+
+    def cell(self, row: Row, role: str) -> str:
+        """A row's cell in this role."""
+        return self.column([row], role)[0]
 
 
 def is_comment(row: Row) -> bool:
@@ -40,16 +62,10 @@ def is_comment(row: Row) -> bool:
     return first.startswith("#") and not re.fullmatch(r"#(N/[A-Z]|NV|[\w/]+[!?]|##+)", first)
 
 
-def likeness(row: Row) -> int:
-    """How many known columns a row names, if it names a coordinate."""
-    found = set(roles(row)) - {None}
-    return len(found) if found & COORDINATES else 0
-
-
-def is_header(row: Row) -> bool:
+def is_header(row: Row, layout: Layout) -> bool:
     """Whether a row names columns, as a remark such as "# x runs east" does not."""
-    score = likeness(row)
-    return score > 1 or score == len(filled(row)) == 1
+    score = layout.likeness(row)
+    return score > 1 or (score == 1 and (len(filled(row)) == 1 or "wkt" in layout.roles(row)))
 
 
 def first_numbers(rows: list[Row]) -> int | None:
@@ -65,24 +81,32 @@ def filled(row: Iterable[str]) -> Row:
     return [cell for cell in row if cell.strip()]
 
 
-def find_header(rows: list[Row], kinds: tuple[str, ...]) -> Header:
-    """The header among the first rows of a table that should hold these kinds of point."""
+def find_header(rows: list[Row], layout: Layout) -> Header:
+    """The header among the first rows of a table."""
     if not any(map(filled, rows)):
         raise InputError("the table is empty")
-    index = max(range(len(rows)), key=lambda i: (likeness(rows[i]), not is_comment(rows[i])))
-    if is_header(rows[index]) or (likeness(rows[index]) and not is_comment(rows[index])):
+    index = max(range(len(rows)), key=lambda i: (layout.likeness(rows[i]), not is_comment(rows[i])))
+    row = rows[index]
+    if is_header(row, layout) or (layout.likeness(row) and not is_comment(row)):
         try:
-            return Header(index, rows[index], *match_columns(rows[index], kinds))
+            return Header(layout, index, row, *layout.match(row))
         except InputError as error:
             raise RowError(index + 1, str(error)) from None
-    if len(kinds) == 1 and (start := first_numbers(rows)) is not None:
-        return _unnamed(rows, start, kinds[0])
+    may_be_bare = len(layout.kinds) < 2 and bool(layout.coordinates)
+    if may_be_bare and (start := first_numbers(rows)) is not None:
+        return _unnamed(rows, start, layout)
     index = max(range(len(rows)), key=lambda i: len(filled(rows[i])))
-    wanted = "kind, x and y" if len(kinds) > 1 else "x and y, or coordinates only"
-    raise RowError(index + 1, f"expected a header with {wanted}; got {shown(filled(rows[index]))}")
+    raise _not_a_header(index, filled(rows[index]), layout, may_be_bare)
 
 
-def _unnamed(rows: list[Row], start: int, kind: str) -> Header:
+def _not_a_header(index: int, cells: Row, layout: Layout, may_be_bare: bool = True) -> RowError:
+    bare = f", or {'numbers' if layout.required else 'coordinates'} only" * may_be_bare
+    return RowError(
+        index + 1, f"expected a header with {layout.wanted_words}{bare}; got {shown(cells)}"
+    )
+
+
+def _unnamed(rows: list[Row], start: int, layout: Layout) -> Header:
     # A first row that lacks a number must not pass for the model of the others.
     pairs = (row for row in rows[start:] if len(filled(row)) > 1 and first_numbers([row]) == 0)
     model = next(pairs, rows[start])
@@ -91,17 +115,15 @@ def _unnamed(rows: list[Row], start: int, kind: str) -> Header:
         # What is as wide as the data, or has digits of its own, is a header or a point: no title.
         cells = filled(row)
         if not is_comment(row) and (len(cells) == len(used) or _has_figures(cells)):
-            raise RowError(
-                index + 1,
-                f"expected a header with x and y, or coordinates only; got {shown(cells)}",
-            )
-    if len(used) > 2 or (len(used) == 1 and kind == "target"):
+            raise _not_a_header(index, cells, layout)
+    roles = (*layout.required, *layout.coordinates)
+    if len(used) != len(roles) and (len(used), layout.kinds) != (1, ("camera",)):
         raise RowError(
             rows.index(model) + 1,
-            f"a table with no header must hold x and y only; got {shown(filled(model))}. "
-            "Add a header that names the columns",
+            f"a table with no header must hold {layout.wanted_words} only; "
+            f"got {shown(filled(model))}. Add a header that names the columns",
         )
-    return Header(start, None, dict(zip("xy", used, strict=False)))
+    return Header(layout, start, None, dict(zip(roles, used, strict=False)))
 
 
 def _has_figures(cells: Row) -> bool:

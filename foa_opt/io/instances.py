@@ -1,25 +1,20 @@
 """Read an instance from one file, or from one file of cameras and one of targets."""
 
-import os
-import re
-import warnings
-from pathlib import Path
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
-from foa_opt.io import delimited, documents, workbook
-from foa_opt.io.documents import NULL, NUMBER
-from foa_opt.io.source import (
-    NAME_THE_ENCODING,
-    check_encoding,
-    decode,
-    naming,
-    read_bytes,
-)
-from foa_opt.io.tables import Points, read_points
-from foa_opt.schema.columns import KINDS, check_units
+from foa_opt.io import documents, records
+from foa_opt.io.documents import NULL, NUMBER, Document
+from foa_opt.io.ignored import announce
+from foa_opt.io.points import Points, read_points
+from foa_opt.io.reading import Reader, source_name
+from foa_opt.io.source import naming
+from foa_opt.schema.columns import KINDS, Columns, check_units, column_names
 from foa_opt.schema.errors import InputError
+from foa_opt.schema.geography import warn_of_degrees
 from foa_opt.schema.instance import Instance
-from foa_opt.schema.quoting import shown
+from foa_opt.schema.layout import Layout
 from foa_opt.schema.saving import PathLike
 
 
@@ -28,6 +23,7 @@ def read_instance(
     *,
     cameras: PathLike | None = None,
     targets: PathLike | None = None,
+    columns: Columns = None,
     line_tolerance: float | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -42,6 +38,8 @@ def read_instance(
     cameras, targets
         Two tables in place of `path`. They need no kind column, and no header where they hold
         only coordinates.
+    columns
+        Your own names for columns, such as ``{"x": "x_location"}``.
     line_tolerance
         Move the cameras onto the line that fits them best, if none is further from it than this.
     encoding
@@ -62,9 +60,7 @@ def read_instance(
         If the spelling of an id rests on a guess at the code page, or if a first row of 0 and 1
         could be a header as well as a point.
     """
-    check_encoding(encoding)
-    if decimal not in (None, ".", ","):
-        raise InputError(f'decimal must be "." or ","; got {decimal!r}')
+    reader = Reader(encoding, decimal, sheet)
     files: dict[tuple[str, ...], PathLike]
     if path is not None and cameras is None and targets is None:
         files = {KINDS: path}
@@ -72,65 +68,52 @@ def read_instance(
         files = {("camera",): cameras, ("target",): targets}
     else:
         raise InputError("give either one file, or both a cameras file and a targets file")
-
-    contents = {kinds: read_bytes(file) for kinds, file in files.items()}
     points: dict[str, Points] = {}
-    with_sheets = any(map(workbook.is_workbook, contents.values()))
-    for kinds, file in files.items():
-        with naming(file):
-            if sheet is not None and not with_sheets:
-                raise InputError(f"this is not a workbook, so it has no sheet {sheet!r}")
-            points |= _read(file, contents[kinds], kinds, encoding, decimal, sheet)
-        for caution in filter(None, (points[kind].caution for kind in kinds)):
-            warnings.warn(f"{os.fspath(file)}, {caution}", stacklevel=2)
-    with naming(" and ".join(os.fspath(file) for file in files.values())):
-        return _instance(points["camera"], points["target"], decimal, line_tolerance)
+    with column_names(columns) as names:
+        for kinds, file in files.items():
+            points |= _read(reader, file, Layout(kinds, names=names))
+    reader.check_sheet()
+    place = " and ".join(source_name(file, f"{kinds[0]}s") for kinds, file in files.items())
+    with naming(place):
+        instance = _instance(points["camera"], points["target"], decimal, line_tolerance)
+    if not (points["camera"].unit or points["target"].unit):
+        warn_of_degrees(place, instance.cameras, instance.targets)
+    return instance
 
 
-def _read(
-    path: PathLike,
-    data: bytes,
-    kinds: tuple[str, ...],
-    encoding: str | None,
-    decimal: str | None,
-    sheet: str | None,
-) -> dict[str, Points]:
-    """The points of these kinds in one file, whose format shows in its content."""
-    if workbook.is_workbook(data):
-        return workbook.read(data, kinds, decimal, sheet)
-    text, guess = decode(data, encoding)
-    if Path(path).suffix.lower() == ".json" or re.match(r'\s*\{\s*["}]', text):
-        document = documents.parse(text)
-        points = {kind: _json_points(document, kind) for kind in kinds}
+def _read(reader: Reader, source: Any, layout: Layout) -> dict[str, Points]:
+    """The points in one file."""
+    name = source_name(source, f"{layout.kinds[0]}s")
+    found = reader.read(source, layout, name)
+    points: dict[str, Points] = {}
+    if isinstance(found, dict):
+        with naming(name):
+            for kind in layout.kinds:
+                points[kind] = _json_points(found, kind, replace(layout, kinds=(kind,)), name)
     else:
-        points = read_points(delimited.split(text, kinds, decimal), kinds, decimal)
-    if guess:
-        _warn_of_guess(path, guess, points)
+        for table in found:
+            points |= read_points(table)
+    reader.warn_of_guess(name, chain.from_iterable(each.ids or () for each in points.values()))
     return points
 
 
-def _json_points(document: documents.Document, kind: str) -> Points:
+def _json_points(document: Document, kind: str, layout: Layout, name: str) -> Points:
     if "assignment" in document and f"{kind}s" not in document:
         raise InputError("this is a solution, not an instance")
     items: list[Any] = documents.field(document, f"{kind}s", (list,), "a list of [x, y] points")
+    ids = documents.field(document, f"{kind}_ids", (list, *NULL), "a list of ids")
+    documents.check_items(f"{kind}_ids", ids or [], (str, int), "text or a whole number")
+    if documents.are_records(items):
+        with naming(f"{kind}s"):
+            table = records.from_records(items, layout, ".")
+        announce(f"{name}: {kind}s", table.header)
+        points = read_points(replace(table, place=f"{kind}s"))[kind]
+        return replace(points, ids=list(map(str, ids))) if ids else points
     if kind == "camera" and items and type(items[0]) in NUMBER:
         documents.check_items("cameras", items, NUMBER, "a number, as the first camera is")
     else:
         documents.check_pairs(f"{kind}s", items, "two numbers, [x, y]")
-    ids = documents.field(document, f"{kind}_ids", (list, *NULL), "a list of ids")
-    documents.check_items(f"{kind}_ids", ids or [], (str, int), "text or a whole number")
     return Points(items, ids and list(map(str, ids)))
-
-
-def _warn_of_guess(path: PathLike, encoding: str, points: dict[str, Points]) -> None:
-    """Digits and column names are the same in every code page, so only ids can suffer."""
-    ids = (name for each in points.values() for name in each.ids or ())
-    if name := next((name for name in ids if not name.isascii()), None):
-        warnings.warn(
-            f"{os.fspath(path)} is not UTF-8, and was read as {encoding}; "
-            f"if the id {shown(name)} is misspelt, {NAME_THE_ENCODING}",
-            stacklevel=4,
-        )
 
 
 def _instance(

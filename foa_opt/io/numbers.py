@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 
@@ -24,35 +24,61 @@ TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
 class Stored(str):
-    """A workbook's numeric cell, which has a decimal point whatever text cells beside it have."""
+    """A cell that was held as a number, so it has a decimal point whatever text beside it has."""
 
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
-    return any(_number(cell, mark) is not None for mark in OTHER_MARK)
+    return as_number(cell) is not None
 
 
-def read_numbers(
-    columns: dict[str, list[str]], rows: Sequence[int], decimal: str | None, usual: str
-) -> tuple[Floats, str]:
-    """The named columns as an array, and their decimal mark.
+def as_number(cell: str, mark: str = ".") -> float | None:
+    """A cell's value under this decimal mark, or else under the other one."""
+    value = _number(cell, mark)
+    return _number(cell, OTHER_MARK[mark]) if value is None else value
 
-    The mark is `decimal` where given, or else what the first telling cell has, or else `usual`.
-    """
-    cells = [cell for row in zip(*columns.values(), strict=True) for cell in row]
-    witness = None if decimal else next((i for i, c in enumerate(cells) if _mark(c)), None)
-    mark = decimal or (usual if witness is None else _mark(cells[witness]))
-    values = _plain_numbers(cells, mark)
-    if values is None:
-        values = np.array([_number(cell, mark, doubt=not decimal) for cell in cells], float)
-    for index in np.flatnonzero(~(np.abs(values) <= LARGEST))[:1]:
-        row, column = divmod(int(index), len(columns))
-        source = (
-            "decimal is set to" if witness is None else f"row {rows[witness // len(columns)]} has"
-        )
-        cause = _fault(cells[index], mark, source)
-        raise RowError(rows[row], f"{list(columns)[column]} is {cause}")
-    return values.reshape(-1, len(columns)), mark
+
+class Decimals:
+    """A table's decimal mark: the one given, or what the first telling cell has, or the usual."""
+
+    def __init__(self, given: str | None, usual: str) -> None:
+        self.given = given
+        self.mark = given or usual
+        self.known = given is not None
+        self._source = "decimal is set to"
+
+    def observe(self, columns: dict[str, list[str]], rows: Sequence[int]) -> None:
+        """Learn the mark from these cells, if it is still open and they show it."""
+        if self.known:
+            return
+        cells = _row_by_row(columns)
+        witness = next((index for index, cell in enumerate(cells) if _mark(cell)), None)
+        if witness is None:
+            # After a doubtful number with the usual mark, the other mark is an error anyway.
+            witness = next((index for index, cell in enumerate(cells) if self.mark in cell), None)
+        if witness is not None:
+            self.mark, self.known = _mark(cells[witness]) or self.mark, True
+            self._source = f"row {rows[witness // len(columns)]} has"
+
+    def read(
+        self, columns: dict[str, list[str]], rows: Sequence[int], optional: Container[str] = ()
+    ) -> dict[str, Floats]:
+        """The columns as numbers. Those that are `optional` may be infinite, and NaN if blank."""
+        cells = _row_by_row(columns)
+        values = _plain_numbers(cells, self.mark)
+        if values is None:
+            values = np.array([_number(cell, self.mark, not self.given) for cell in cells], float)
+        roles = list(columns)
+        for index in np.flatnonzero(~(np.abs(values) <= LARGEST)).tolist():
+            row, column = divmod(index, len(roles))
+            if roles[column] not in optional or (cells[index].strip() and values[index] != np.inf):
+                cause = _fault(cells[index], self.mark, self._source)
+                raise RowError(rows[row], f"{roles[column]} is {cause}")
+        return {role: values[column :: len(roles)] for column, role in enumerate(roles)}
+
+
+def _row_by_row(columns: dict[str, list[str]]) -> list[str]:
+    return [cell for row in zip(*columns.values(), strict=True) for cell in row]
 
 
 def _plain_numbers(cells: list[str], mark: str) -> Floats | None:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from foa_opt.io.documents import NULL, NUMBER, Document, check_pairs, field, parse
-from foa_opt.io.source import decode, naming, read_bytes
+from foa_opt.io.source import naming, opened
+from foa_opt.io.text import decode, first_block
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.errors import InputError, look_up
 from foa_opt.schema.objectives import OBJECTIVES, SUM_OF_COSTS
@@ -24,9 +25,12 @@ def read_solution(path: PathLike) -> Solution:
     InputError
         If the file cannot be read, is not a solution, or has a newer version.
     """
-    data = read_bytes(path)
-    with naming(path):
-        return _solution(parse(decode(data)[0]))
+    with opened(path) as file:
+        blocks = decode(file)[0]
+        document = parse(first_block(blocks) + "".join(blocks))
+        if isinstance(document, list):
+            raise InputError("expected a solution file; got a list of records")
+        return _solution(document)
 
 
 def _solution(document: Document) -> Solution:

@@ -1,11 +1,13 @@
-"""Tell by their names which columns hold what, in a file's table and a DataFrame alike."""
+"""What the name of a column says: its role and its unit, however people spell them."""
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import lru_cache
+from typing import NamedTuple
 
-from foa_opt.schema.errors import InputError
+from foa_opt.schema.errors import InputError, unknown
 from foa_opt.schema.quoting import shown
 
 KINDS = ("camera", "target")
@@ -16,10 +18,21 @@ PROJECT_ADVICE = (
 
 ROLES = (
     {"kind": "kind", "id": "id", "x": "x", "easting": "x", "y": "y", "northing": "y"}
-    | {f"{kind}{space}id": f"{kind} id" for kind in KINDS for space in ("", " ")}
+    | {f"{kind}{space}id": f"{kind}_id" for kind in KINDS for space in ("", " ")}
     | dict.fromkeys(GEOGRAPHIC_NAMES, "geographic")
 )
 COORDINATES = {"x", "y", "geographic"}
+CAMERA_SETTINGS = ("max_range", "heading_deg", "fov_deg", "height", "noise_deg", "capacity")
+TARGET_SETTINGS = ("priority", "miss_cost")
+WALL_ENDS = ("x1", "y1", "x2", "y2")
+PLAN_COLUMNS = ("target", "camera_1", "camera_2")
+NAMEABLE = (
+    *("kind", "id", "camera_id", "target_id", "x", "y", "wkt", "frame"),
+    *CAMERA_SETTINGS,
+    *TARGET_SETTINGS,
+    *WALL_ENDS,
+    *PLAN_COLUMNS,
+)
 UNITS = {
     spelling: unit
     for unit, spellings in {
@@ -40,49 +53,57 @@ FILLERS = {"coord", "coordinate", "pos", "position", "point", "utm"}
 """Words that add nothing to the name of a coordinate, as in POINT_X."""
 
 
-def match_columns(
-    names: Sequence[str], kinds: tuple[str, ...]
-) -> tuple[dict[str, int], str | None]:
-    """The column of each role, and the unit of length, in a table of these kinds of point."""
-    columns = find_columns(names, kinds)
-    if "geographic" in roles(names) and not {"x", "y"} <= columns.keys():
-        raise InputError(PROJECT_ADVICE)
-    named = [name for name in names if name.strip()]
-    # Cameras may be positions on a line, unless a column that we do not know could be their y.
-    positions = kinds == ("camera",) and len(named) == len(columns)
-    for role in ["x"] + ["y"] * (not positions) + ["kind"] * (len(kinds) > 1):
-        if role not in columns:
-            raise InputError(
-                f"there is no {role} column among {shown(named)}; {_advice(role, kinds)}"
-            )
-    x, y = (_meaning(names[columns[role]])[1] if role in columns else None for role in "xy")
-    return columns, check_units(x, y, "x", "y")
+class Meaning(NamedTuple):
+    """The parts of a column name such as "Easting (m)" or "max_range_m"."""
+
+    role: str | None
+    """Its role among those that every table of points has."""
+    unit: str | None
+    stem: str
+    """The name in lower case, without its unit, spaces and punctuation."""
 
 
-def find_columns(names: Sequence[str], kinds: tuple[str, ...]) -> dict[str, int]:
-    """The column of each role that is there, and that concerns these kinds of point."""
-    found, wanted = roles(names), ("kind", "id", "x", "y", *(f"{kind} id" for kind in kinds))
-    columns = {role: found.index(role) for role in wanted if role in found}
-    for role in columns:
-        if len(rivals := [n for n, each in zip(names, found, strict=True) if each == role]) > 1:
-            raise InputError(f"the columns {shown(rivals)} all give {role}; keep one")
-    return columns
+class ColumnNames:
+    """The user's own names for columns, and which of them a table has had so far."""
+
+    def __init__(self, columns: Mapping[str, str] | None = None) -> None:
+        if not isinstance(columns, Mapping | None):
+            raise InputError(f'columns must be a dict such as {{"x": "east"}}; got {columns!r:.60}')
+        self.by_role = dict(columns or {})
+        self.used: set[str] = set()
+        roles: dict[str, str] = {}
+        for role, name in self.by_role.items():
+            if role not in NAMEABLE:
+                raise unknown("column", role, NAMEABLE)
+            if not isinstance(name, str) or not name.strip():
+                raise InputError(f"the column for {role} must be given by its name; got {name!r}")
+            if (first := roles.setdefault(name, role)) != role and {first, role} == {"x", "y"}:
+                raise InputError(f"the column {shown(name)} is named for both x and y")
+
+    def check_used(self) -> None:
+        """Refuse a name that had no effect, as a misspelt one has none."""
+        for role, name in self.by_role.items():
+            if role not in self.used:
+                where = " of a site" * (role in CAMERA_SETTINGS + TARGET_SETTINGS)
+                raise InputError(f"no table{where} has a column {shown(name)} to give {role}")
 
 
-def id_column(columns: Mapping[str, int], kind: str) -> int | None:
-    """Where the ids of this kind of point are: under id, or else camera_id or target_id."""
-    return columns.get("id", columns.get(f"{kind} id"))
+Columns = Mapping[str, str] | ColumnNames | None
 
 
-def roles(names: Sequence[str]) -> list[str | None]:
-    """What each name stands for, if anything."""
-    return [_meaning(name)[0] for name in names]
+@contextmanager
+def column_names(columns: Columns) -> Iterator[ColumnNames]:
+    """Names for the tables of a block. Whoever made a `ColumnNames` checks that it was used."""
+    names = columns if isinstance(columns, ColumnNames) else ColumnNames(columns)
+    yield names
+    if names is not columns:
+        names.check_used()
 
 
 def could_be_positions(name: str) -> bool:
     """Whether nothing in a name, such as "gps_lat" or "mastID", speaks against positions."""
     words = re.findall(r"[^\W\d_]+", fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", name)))
-    return {ROLES.get(word) for word in words} <= {None, "x"} and _meaning(name)[1] != "degrees"
+    return {ROLES.get(word) for word in words} <= {None, "x"} and meaning(name).unit != "degrees"
 
 
 def fold(cell: str) -> str:
@@ -105,8 +126,8 @@ def check_units(first: str | None, second: str | None, *names: str) -> str | Non
 
 
 @lru_cache(maxsize=1024)
-def _meaning(cell: str) -> tuple[str | None, str | None]:
-    """The role and the unit in a column name such as "Easting (m)" or "x_m"."""
+def meaning(cell: str) -> Meaning:
+    """The role, the unit and the stem of a column's name."""
     name, bracket = re.findall(r"(?s)\A([^(\[]*)(.*)", fold(cell))[0]
     words = re.findall(r"[^\s_/,.-]+", name)
     unit = unit_named(bracket)
@@ -114,13 +135,7 @@ def _meaning(cell: str) -> tuple[str | None, str | None]:
         unit = UNITS[words.pop()]
     role = ROLES.get(" ".join(word for word in words if word not in FILLERS))
     if role not in COORDINATES and FILLERS & set(words) - {"point"}:
-        return None, None
+        role = None
     if role in ("x", "y") and bracket.strip("()[] ") in GEOGRAPHIC_NAMES:
-        return "geographic", None
-    return role, unit
-
-
-def _advice(missing: str, kinds: tuple[str, ...]) -> str:
-    if missing == "kind":
-        return "give each row one, camera or target, or use two files"
-    return "name the coordinates x and y" + ", or keep positions only" * (kinds == ("camera",))
+        role = "geographic"
+    return Meaning(role, unit, "".join(words))

@@ -3,8 +3,10 @@
 from numbers import Integral
 from typing import Any
 
-from foa_opt.schema.columns import could_be_positions, find_columns, id_column, match_columns
+from foa_opt.schema.columns import could_be_positions
 from foa_opt.schema.errors import InputError
+from foa_opt.schema.geography import crs_unit, wkt_point
+from foa_opt.schema.layout import Layout, id_role
 
 
 def as_frame(data: Any) -> Any:
@@ -17,12 +19,18 @@ def as_frame(data: Any) -> Any:
 def coordinates(frame: Any, kind: str) -> tuple[Any, str | None]:
     """The columns x and y, or the one of the cameras' positions, and any unit that they name."""
     labels = list(frame.columns)
-    if all(isinstance(label, Integral) for label in labels):
-        return frame, None
-    if kind == "camera" and len(labels) == 1 and could_be_positions(str(labels[0])):
-        return frame, None
+    names = _names(frame, kind)
+    layout = Layout((kind,))
+    if "wkt" not in layout.roles(names) or _holds_numbers(frame):
+        if all(isinstance(label, Integral) for label in labels):
+            return frame, None
+        if kind == "camera" and len(labels) == 1 and could_be_positions(str(labels[0])):
+            return frame, None
     try:
-        columns, unit = match_columns(_names(labels, kind), (kind,))
+        columns, unit = layout.plainest(lambda each: each.match(names))
+        if "wkt" in columns:
+            unit = crs_unit(frame)
+            return [_point(cell) for cell in frame[labels[columns["wkt"]]]], unit
     except InputError as error:
         raise InputError(f"{kind}s: {error}") from None
     return frame[[labels[columns[axis]] for axis in "xy" if axis in columns]], unit
@@ -37,20 +45,43 @@ def ids(frame: Any, kind: str) -> list[object] | None:
     return None
 
 
-def _names(labels: list[Any], kind: str) -> list[str]:
+def column_labels(frame: Any) -> list[str]:
+    """The labels as text. A GeoDataFrame's active geometry is "geometry", whatever its label."""
+    active = [frame.active_geometry_name] if hasattr(frame, "active_geometry_name") else []
+    return ["geometry" if label in active else str(label) for label in frame.columns]
+
+
+def _holds_numbers(frame: Any) -> bool:
+    return all(getattr(dtype, "kind", "O") in "iuf" for dtype in frame.dtypes)
+
+
+def _point(cell: Any) -> tuple[float, float]:
+    """A shapely point, or its WKT."""
+    if getattr(cell, "geom_type", None) == "Point" and not cell.is_empty:
+        return cell.x, cell.y
+    x, y = wkt_point(str(cell))
+    return float(x), float(y)
+
+
+def _names(frame: Any, kind: str) -> list[str]:
     """The labels as text. Unnamed columns are x and y, where all others hold ids or the kind."""
-    names = list(map(str, labels))
-    unnamed = [column for column, label in enumerate(labels) if isinstance(label, Integral)]
-    others = find_columns(names, (kind,)).keys() - {"x", "y"}
-    if len(unnamed) <= 2 and len(unnamed) + len(others) == len(labels):
+    names = column_labels(frame)
+    unnamed = [
+        column
+        for column, label in enumerate(frame.columns)
+        if isinstance(label, Integral) and names[column] == str(label)
+    ]
+    others = Layout((kind,), synonyms=False).find(names).keys() - {"x", "y"}
+    if len(unnamed) <= 2 and len(unnamed) + len(others) == len(names):
         for column, axis in zip(unnamed, "xy", strict=False):
             names[column] = axis
     return names
 
 
 def _id_label(labels: list[Any], kind: str) -> Any:
-    column = id_column(find_columns(list(map(str, labels)), (kind,)), kind)
-    return None if column is None else labels[column]
+    columns = Layout((kind,), synonyms=False).find(list(map(str, labels)))
+    role = id_role(columns, kind)
+    return labels[columns[role]] if role in columns else None
 
 
 def _as_typed(cell: object) -> object:

@@ -1,7 +1,7 @@
 """Turn what callers pass as cameras, targets and ids into checked arrays."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,14 @@ from foa_opt.schema import frames
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.columns import check_units
 from foa_opt.schema.errors import InputError
+from foa_opt.schema.geography import warn_of_degrees
 
 LARGEST = 1e100
 """Past this size, and below its inverse, products of coordinates leave the range of a float."""
+
+
+class CheckedIds(tuple[str, ...]):
+    """Ids that a reader has already found to be distinct."""
 
 
 def as_points(data: Any, kind: str) -> Floats:
@@ -35,11 +40,45 @@ def as_points(data: Any, kind: str) -> Floats:
 
 
 def check_same_unit(cameras: Any, targets: Any) -> None:
-    """Refuse DataFrames whose column names give the cameras and the targets different units."""
+    """Refuse DataFrames in different units or coordinate systems, and warn of degrees."""
     pair = frames.as_frame(cameras), frames.as_frame(targets)
-    if all(frame is not None for frame in pair):
-        first, second = (unit for _, unit in map(frames.coordinates, pair, ("camera", "target")))
-        check_units(first, second, "the cameras", "the targets")
+    if any(frame is None for frame in pair):
+        return
+    points, units = zip(*map(frames.coordinates, pair, ("camera", "target")), strict=True)
+    if all(isinstance(each, list) for each in points):  # Both come from geometries.
+        first, second = (getattr(frame, "crs", None) for frame in pair)
+        if hasattr(first, "name") and hasattr(second, "axis_info") and first != second:
+            raise InputError(
+                f"the coordinate system is {first} for the cameras and {second} for the targets; "
+                "convert one with to_crs"
+            )
+    if not check_units(units[0], units[1], "the cameras", "the targets"):
+        warn_of_degrees("the cameras and targets", *points)
+
+
+def first_coincidence(cameras: Floats, targets: Floats) -> tuple[int, int] | None:
+    """The first target that stands on a camera, and that camera."""
+    if not len(targets) or any(
+        theirs.min() > ours.max() or theirs.max() < ours.min()
+        for ours, theirs in zip(cameras.T, targets.T, strict=True)
+    ):
+        return None
+    # Sorting one number a point is ten times quicker than sorting pairs, and leaves few suspects.
+    keys, probes = (points[:, 0] + np.pi * points[:, 1] for points in (cameras, targets))
+    known, sought = np.sort(keys), np.sort(probes)
+    shared = sought[known[np.searchsorted(known[:-1], sought)] == sought]
+    if len(shared):
+        suspects = np.flatnonzero(np.isin(probes, shared))
+        spots, seen = (each[:, 0] + 1j * each[:, 1] for each in (cameras, targets[suspects]))
+        for index in np.flatnonzero(np.isin(seen, spots))[:1]:
+            return int(suspects[index]), int(np.argmax(spots == seen[index]))
+    return None
+
+
+def are_distinct(names: Sequence[str]) -> bool:
+    """Whether no name is repeated. For millions, sorted hashes are leaner than a set."""
+    hashes = np.sort(np.fromiter(map(hash, names), np.int64, len(names)))
+    return bool((hashes[1:] != hashes[:-1]).all()) or len(set(names)) == len(names)
 
 
 def as_ids(
@@ -52,10 +91,12 @@ def as_ids(
         return None
     if isinstance(ids, str) or not isinstance(ids, Iterable):
         raise InputError(f"{kind}_ids must be a list with one id for each {kind}; got {ids!r}")
-    given = list(ids)
+    given: tuple[Any, ...] = tuple(ids)
     if len(given) != count:
         raise InputError(f"{kind}_ids has {len(given)} ids for {count} {kind}s")
-    missing = [index for index, name in enumerate(given) if _is_missing(name)]
+    if isinstance(ids, CheckedIds) or (set(map(type, given)) == {str} and are_distinct(given)):
+        return given
+    missing = [index for index, name in enumerate(given) if is_missing(name)]
     if len(missing) == count:
         return None
     if missing:
@@ -70,6 +111,7 @@ def as_ids(
     return names
 
 
-def _is_missing(name: object) -> bool:
-    # Going by the spelling finds the markers of pandas without importing it.
+def is_missing(name: object) -> bool:
+    """Whether a value is None, NaN or a marker of pandas."""
+    # Going by the spelling finds those markers without importing pandas.
     return not isinstance(name, str) and str(name) in ("None", "nan", "<NA>", "NaT")

@@ -7,15 +7,15 @@ import shutil
 import stat
 import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from foa_opt.schema import table_writers
-from foa_opt.schema.errors import InputError, look_up
+from foa_opt.schema.errors import InputError, unknown
+from foa_opt.schema.table_writers import WRITERS, Sheet, instance_sheet, result_sheet
 
 PathLike = str | os.PathLike[str]
 
@@ -79,20 +79,45 @@ def to_json(document: dict[str, Any]) -> str:
 def save_json(path: PathLike, document: dict[str, Any]) -> None:
     """Write a document as JSON."""
     with atomic(path) as scratch:
-        _write_json(scratch, document)
+        scratch.write_text(to_json(document), encoding="utf-8")
 
 
 def save_instance(path: PathLike, document: dict[str, Any]) -> None:
     """Write an instance's document in the format that the suffix names; CSV for a bare stream."""
+    if _file_type(path, [".json", *WRITERS]) == ".json":
+        save_json(path, document)
+    else:
+        _save_sheet(path, instance_sheet(document))
+
+
+def save_table(path: PathLike, table: Any, title: str = "plan") -> None:
+    """Write a DataFrame, or a dict of columns, as .csv, .tsv or .xlsx; CSV for a bare stream."""
+    _save_sheet(path, result_sheet(table, title))
+
+
+def check_table_path(path: PathLike) -> None:
+    """Raise the `InputError` that `save_table` would for this path, before any long work."""
+    _file_type(path, WRITERS)
+
+
+def names_a_table(path: PathLike) -> bool:
+    """Whether a path has the suffix of a table."""
+    check_path(path)
+    return Path(path).suffix.lower() in WRITERS
+
+
+def _file_type(path: PathLike, choices: Collection[str]) -> str:
     check_writable(path)
     suffix = Path(path).suffix.lower() or ("" if _stream(path) is None else ".csv")
-    write = look_up("file type", suffix, {".json": _write_json} | table_writers.WRITERS)
+    if suffix not in choices:
+        raise unknown("file type", suffix, choices)
+    return suffix
+
+
+def _save_sheet(path: PathLike, sheet: Sheet) -> None:
+    write = WRITERS[_file_type(path, WRITERS)]
     with atomic(path) as scratch:
-        write(scratch, document)
-
-
-def _write_json(path: Path, document: dict[str, Any]) -> None:
-    path.write_text(to_json(document), encoding="utf-8")
+        write(scratch, sheet)
 
 
 def _json_value(key: str, value: Any) -> str:

@@ -1,15 +1,20 @@
-"""Write an instance as a table that reads back exactly."""
+"""Write an instance, or any table of results, so that it reads back exactly."""
 
+import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from foa_opt.schema.errors import InputError
+from foa_opt.schema.points import is_missing
+from foa_opt.schema.quoting import listed
 
-HEADER = ("kind", "id", "x", "y")
-LONGEST_ID = 32_767
+PLAIN_FIELDS = ("version", "cameras", "targets", "camera_ids", "target_ids")
+LONGEST_TEXT = 32_767
 MOST_ROWS = 1_048_576
 """A spreadsheet holds no longer cell, and no more rows."""
 
@@ -20,65 +25,111 @@ NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}
 HALF_CHARACTER = re.compile(r"[\ud800-\udfff]")
 
 
+class Sheet(NamedTuple):
+    """A table to write, with the name that a workbook gives it."""
+
+    title: str
+    columns: dict[str, list[Any]]
+
+    def rows(self) -> Iterator[Sequence[Any]]:
+        """The header, and then the rows."""
+        yield list(self.columns)
+        yield from zip(*self.columns.values(), strict=True)
+
+
+def result_sheet(table: Any, title: str) -> Sheet:
+    """A DataFrame, or a dict of columns, as a sheet."""
+    columns = {
+        str(name): cells.tolist() if hasattr(cells, "tolist") else list(cells)
+        for name, cells in table.items()
+    }
+    for name, cells in columns.items():
+        _check_texts((cell for cell in cells if isinstance(cell, str)), name)
+    return Sheet(title, columns)
+
+
+def instance_sheet(document: dict[str, Any]) -> Sheet:
+    """An instance's document as the columns kind, id, x and y."""
+    if others := [key for key in document if key not in PLAIN_FIELDS]:
+        raise InputError(f"a table cannot hold an instance's {listed(others)}; save as .json")
+    columns: dict[str, list[Any]] = {"kind": [], "id": [], "x": [], "y": []}
+    for kind in ("camera", "target"):
+        points, ids = document[f"{kind}s"], document.get(f"{kind}_ids", [])
+        if ids == [""]:
+            raise InputError(f"a table cannot hold the {kind} id ''; save as .json")
+        _check_texts(ids, f"{kind} id")
+        columns["kind"] += [kind] * len(points)
+        columns["id"] += ids or [""] * len(points)
+        columns["x"] += [x for x, _ in points]
+        columns["y"] += [y for _, y in points]
+    return Sheet("instance", columns)
+
+
 def text_lines(document: dict[str, Any], separator: str = ",") -> Iterator[str]:
     """An instance's document as the lines of a text table."""
-    yield separator.join(HEADER) + "\n"
-    for kind, name, x, y in _rows(document):
-        cell = '"' + name.replace('"', '""') + '"' if NEEDS_QUOTES.search(name) else name
-        yield separator.join((kind, cell, x, y)) + "\n"
+    return (text_line(row, separator) for row in instance_sheet(document).rows())
 
 
-def _rows(document: dict[str, Any]) -> Iterator[tuple[str, str, str, str]]:
-    for kind in ("camera", "target"):
-        points, ids = document[f"{kind}s"], document.get(f"{kind}_ids")
-        for name, (x, y) in zip(ids or [""] * len(points), points, strict=True):
-            yield kind, name, repr(x), repr(y)
+def text_line(cells: Iterable[object], separator: str = ",") -> str:
+    """One row of a text table. Floats are exact, and what is missing is blank."""
+    return separator.join(map(_text_cell, cells)) + "\n"
 
 
-def _check_ids(document: dict[str, Any]) -> None:
-    """Refuse the few ids that would come back changed."""
-    for kind in ("camera", "target"):
-        ids = document.get(f"{kind}_ids", [])
-        for name in ids:
-            if len(_escaped(name)) > LONGEST_ID or HALF_CHARACTER.search(name) or ids == [""]:
-                raise InputError(f"a table cannot hold the {kind} id {name!r:.40}; save as .json")
+def _text_cell(value: object) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else str(value)
+    text = value if isinstance(value, str) else "" if is_missing(value) else str(value)
+    return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
 
 
-def _write_text(path: Path, document: dict[str, Any], separator: str) -> None:
-    _check_ids(document)
+def _check_texts(texts: Iterable[str], what: str) -> None:
+    """Refuse the few texts that would come back changed."""
+    for text in texts:
+        if len(_escaped(text)) > LONGEST_TEXT or HALF_CHARACTER.search(text):
+            raise InputError(f"a table cannot hold the {what} {text!r:.40}; save as .json")
+
+
+def _write_text(path: Path, sheet: Sheet, separator: str) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(text_lines(document, separator))
+        file.writelines(text_line(row, separator) for row in sheet.rows())
 
 
-def _write_workbook(path: Path, document: dict[str, Any]) -> None:
+def _write_workbook(path: Path, sheet: Sheet) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
-    _check_ids(document)
-    if (count := len(document["cameras"]) + len(document["targets"])) >= MOST_ROWS:
-        raise InputError(f"a workbook cannot hold {count:,} points; save as .csv or .json")
+    if (count := max(map(len, sheet.columns.values()))) >= MOST_ROWS:
+        raise InputError(f"a workbook cannot hold {count:,} rows; save as .csv")
     book = Workbook(write_only=True)
-    sheet = book.create_sheet("instance")
+    page = book.create_sheet(sheet.title)
 
-    def cell(text: str, data_type: Any) -> Any:
+    def cell(value: Any) -> Any:
+        value = value.item() if isinstance(value, np.generic) else value
+        if is_missing(value) or value == "":
+            return None
+        if isinstance(value, bool):
+            return value
         # Left to itself, openpyxl takes "=1+1" for a formula, and rounds floats to 16 digits.
-        typed = WriteOnlyCell(sheet, text)
-        typed.data_type = data_type
+        typed = WriteOnlyCell(page, _escaped(str(value)))
+        typed.data_type = "n" if _fits_a_float(value) else "s"
         return typed
 
-    sheet.append(HEADER)
-    for kind, name, x, y in _rows(document):
-        sheet.append(
-            [kind, cell(_escaped(name), "s") if name else None, cell(x, "n"), cell(y, "n")]
-        )
+    for row in sheet.rows():
+        page.append([cell(value) for value in row])
     book.save(path)
 
 
-def _escaped(name: str) -> str:
-    return NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", name)
+def _fits_a_float(value: object) -> bool:
+    if isinstance(value, int):
+        return abs(value) <= 2**53
+    return isinstance(value, float) and math.isfinite(value)
 
 
-WRITERS: dict[str, Callable[[Path, dict[str, Any]], None]] = {
+def _escaped(text: str) -> str:
+    return NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+
+
+WRITERS: dict[str, Callable[[Path, Sheet], None]] = {
     ".csv": partial(_write_text, separator=","),
     ".tsv": partial(_write_text, separator="\t"),
     ".xlsx": _write_workbook,

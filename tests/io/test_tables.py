@@ -27,23 +27,6 @@ def headed(header):
     return CLEAN.replace("kind,id,x,y", header)
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content=None, *, cameras=None, targets=None, **options):
-        paths = {}
-        for key, name, data in (
-            ("path", "site.csv", content),
-            ("cameras", "cameras.csv", cameras),
-            ("targets", "targets.csv", targets),
-        ):
-            if data is not None:
-                paths[key] = tmp_path / name
-                paths[key].write_bytes(data if isinstance(data, bytes) else data.encode())
-        return read_instance(**paths, **options)
-
-    return read
-
-
 SAME = {
     "clean": CLEAN,
     "byte-order mark": CLEAN.encode("utf-8-sig"),
@@ -222,7 +205,7 @@ def test_header_that_pandas_numbered_is_not_taken_for_a_point_in_silence(read, k
     files = {"cameras": "1\n2\n3\n4\n", "targets": "5,60\n", key: frame.to_csv(index=False)}
     with pytest.warns(UserWarning, match=f"{key}.csv, row 1: .* replace it with {fix},") as caught:
         read(**files)
-    assert [warning.filename for warning in caught] == [__file__]
+    assert [warning.filename for warning in caught] == [read.__code__.co_filename]
 
 
 @pytest.mark.filterwarnings("error")
@@ -232,7 +215,7 @@ def test_point_that_looks_like_a_numbered_header_is_plain_below_a_header_or_alon
 
 REFUSED_CAMERAS = {
     "cameras.csv, row 1: a table with no header must hold x and y only": "1,5,0\n2,6,0\n",
-    'row 1: expected a header with x and y, or coordinates only; got ["N", "E"]': "N,E\n0,1\n0,2\n",
+    'row 1: expected a header with x and y, or coordinates only; got ["U", "V"]': "U,V\n0,1\n0,2\n",
     'row 1: expected a header with x and y, or coordinates only; got ["1O"': "1O,0\n1,0\n2,0\n",
     'row 1: expected a header with x and y, or coordinates only; got ["a"': "a,1,0\nb,2,0\n",
     "row 2: expected 2 cells; got 3": "1,0\n2,0,7\n",

@@ -3,6 +3,7 @@ import zipfile
 
 import pytest
 from openpyxl import Workbook
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from foa_opt import InputError, Instance, read_instance
 
@@ -98,3 +99,39 @@ def test_damaged_and_old_workbooks_are_refused(path):
     path.write_bytes(b"\xd0\xcf\x11\xe0" + bytes(100))
     with pytest.raises(InputError, match=r"old \.xls workbook"):
         read_instance(path)
+
+
+def with_shared_string(path, stored):
+    """The workbook as Excel writes it, with the target's id among the shared strings."""
+    workbook(Data=TABLE).save(inline := path.with_name("inline.xlsx"))
+    with zipfile.ZipFile(inline) as before, zipfile.ZipFile(path, "w") as after:
+        parts = {name: before.read(name).decode() for name in before.namelist()}
+        sheet, old = "xl/worksheets/sheet1.xml", 't="inlineStr"><is><t>t</t></is>'
+        assert old in parts[sheet]
+        parts[sheet] = parts[sheet].replace(old, 't="s"><v>0</v>')
+        strings, types = "xl/sharedStrings.xml", "[Content_Types].xml"
+        parts[strings] = f'<sst xmlns="{SHEET_MAIN_NS}"><si><t>{stored}</t></si></sst>'
+        entry = f'<Override PartName="/{strings}" ContentType="{SHARED_STRINGS}"/></Types>'
+        parts[types] = parts[types].replace("</Types>", entry)
+        for name, text in parts.items():
+            after.writestr(name, text)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("stored", "meant"),
+    [
+        ("T_x005F_x1200_y0300", "T_x1200_y0300"),
+        ("_x005f_x000D_", "_x000D_"),
+        ("a_x000D_b_x0041_", "a\rbA"),
+        ("box005F_1", "box005F_1"),
+        ("_xD83D__xDE00_", "😀"),
+    ],
+)
+def test_shared_string_is_unescaped_once(path, stored, meant):
+    assert read_instance(with_shared_string(path, stored)).target_ids == (meant,)
+
+
+def test_id_that_openpyxl_left_unescaped_stays_as_typed(path):
+    workbook(Data=[*TABLE[:3], ["target", "T_x1200_y0300", 1, 9]]).save(path)
+    assert read_instance(path).target_ids == ("T_x1200_y0300",)

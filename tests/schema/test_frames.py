@@ -2,10 +2,12 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from foa_opt import InputError, Instance
+from foa_opt.schema.points import first_coincidence
 
 CAMERAS, TARGETS = [0, 1, 2, 3], [[1, 5], [2, 7]]
 PLAIN = Instance(CAMERAS, TARGETS)
@@ -85,3 +87,33 @@ def test_ids_are_there_for_all_or_for_none(missing):
         Instance(CAMERAS, NAMED.assign(id=["a", missing]))
     with pytest.raises(InputError, match="target 1 has no id"):
         Instance(CAMERAS, TARGETS, target_ids=["a", missing])
+
+
+def test_synonyms_and_wkt_are_read_as_in_a_file():
+    assert Instance(CAMERAS, pd.DataFrame({"N": [5, 7], "E": [1, 2]})) == PLAIN
+    assert Instance(CAMERAS, pd.DataFrame({"wkt": ["POINT (1 5)", "POINT (2 7)"]})) == PLAIN
+
+
+def test_frames_that_look_like_degrees_get_a_warning():
+    cameras = pd.DataFrame({"x": [8.541, 8.542], "y": 47.376})
+    with pytest.warns(UserWarning, match="as if in degrees") as caught:
+        Instance(cameras, pd.DataFrame({"x": [8.54], "y": [47.377]}))
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_geodataframes_must_share_a_projected_system():
+    gpd = pytest.importorskip("geopandas")
+    cameras = gpd.GeoSeries.from_xy(CAMERAS, [0] * 4, crs=32632)
+    targets = gpd.GeoDataFrame({"id": ["a", "b"]}, geometry=gpd.points_from_xy([1, 2], [5, 7]))
+    targets = targets.rename_geometry("where").set_crs(32632)
+    assert Instance(cameras, targets) == Instance(CAMERAS, TARGETS, target_ids=["a", "b"])
+    with pytest.raises(InputError, match="targets: the coordinate system WGS 84 is in degrees"):
+        Instance(cameras, targets.to_crs(4326))
+    with pytest.raises(InputError, match="EPSG:32632 for the cameras and EPSG:32633 for the"):
+        Instance(cameras, targets.to_crs(32633))
+
+
+def test_target_on_a_camera_is_found_among_lookalikes():
+    cameras = np.array([[np.pi, 0], [7, 7], [3, 4], [3, 4]])
+    assert first_coincidence(cameras, np.array([[0, 1.0], [5, 5]])) is None
+    assert first_coincidence(cameras, np.array([[0, 1.0], [3, 4], [7, 7]])) == (1, 2)

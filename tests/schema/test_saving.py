@@ -3,13 +3,14 @@ import stat
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 from foa_opt import InputError, Instance, generate, read_instance
-from foa_opt.schema.saving import atomic
+from foa_opt.schema.saving import atomic, save_table
 
 SUFFIXES = [".json", ".csv", ".tsv", ".xlsx"]
 ODD_IDS = [
@@ -57,6 +58,23 @@ def test_id_that_a_table_would_change_is_refused_and_json_keeps_it(tmp_path, nam
     assert not list(tmp_path.iterdir())
     instance.save(tmp_path / "site.json")
     assert read_instance(tmp_path / "site.json") == instance
+
+
+def test_table_of_results_keeps_text_floats_and_blanks(tmp_path):
+    table = pd.DataFrame(
+        {
+            "id": ["=1+1", "0,07"],
+            "camera": pd.array([7, None], dtype="Int64"),
+            "cost": [0.1 + 0.2, np.nan],
+            "bound": [np.inf, 1e-300],
+        }
+    )
+    save_table(tmp_path / "a.csv", table)
+    lines = ["id,camera,cost,bound", "=1+1,7,0.30000000000000004,inf", '"0,07",,,1e-300']
+    assert (tmp_path / "a.csv").read_text().splitlines() == lines
+    save_table(tmp_path / "a.xlsx", table)
+    rows = list(load_workbook(tmp_path / "a.xlsx", data_only=True).active.values)
+    assert rows[1:] == [("=1+1", 7, 0.1 + 0.2, "inf"), ("0,07", None, None, 1e-300)]
 
 
 def test_interrupted_save_leaves_the_earlier_file_and_no_other(tmp_path):
