@@ -6,6 +6,9 @@ import numpy as np
 
 from foa_opt.schema.arrays import Floats, Ints, frozen
 
+ANGLE_ERROR = 1e-10
+"""The share by which the rounding of a foot may change an angle. The verifier allows 1e-9."""
+
 
 @dataclass(frozen=True, eq=False)
 class Line:
@@ -17,6 +20,13 @@ class Line:
     """Where each target's perpendicular meets the line."""
     depths: Floats
     """Each target's distance from the line, on whichever side."""
+    rescaled: "Line | None" = None
+    """A tilted line in the unit that makes each position one of the camera's own coordinates.
+
+    Baselines are then exact, however close the cameras stand, and ratios and angles have no unit.
+    """
+    holds_angles: bool = True
+    """False where a target is so near a camera that the rounding of its foot would show."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,12 +84,44 @@ def find_line(cameras: Floats, targets: Floats) -> Line | None:
     rounding = 16 * np.spacing(np.abs(cameras).max())
     if np.abs(across).max() > max(rounding, 1e-12 * np.ptp(positions)):
         return None
-    feet, depths = coordinates(cameras, targets)
-    depths = np.abs(depths)
     if np.ptp(cameras, axis=0).all():
-        # A target on a tilted line must get depth 0, as it would on a level one.
-        depths[depths <= np.maximum(rounding, 16 * np.spacing(np.abs(targets).max(axis=1)))] = 0
-    return Line(frozen(positions), frozen(feet), frozen(depths))
+        return _tilted_line(cameras, targets)
+    feet, depths = coordinates(cameras, targets)
+    return Line(frozen(positions), frozen(feet), frozen(np.abs(depths)))
+
+
+def _tilted_line(cameras: Floats, targets: Floats) -> Line:
+    """Positions are read off the axis nearer the line, and each target off its nearest camera."""
+    cos, sin = direction = _fit(cameras)[1]
+    axis = int(abs(sin) > abs(cos))
+    unit = abs(direction[axis])
+    positions = _near_zero(np.sign(direction[axis]) * cameras[:, axis])
+
+    def seen_from(camera: Ints) -> tuple[Floats, Floats]:
+        x, y = (targets - cameras[camera]).T
+        return unit * (x * cos + y * sin), unit * np.abs(y * cos - x * sin)
+
+    order = np.argsort(positions)
+    borders = (positions[order[1:]] + positions[order[:-1]]) / 2
+    nearest = np.zeros(len(targets), np.int64)
+    for _ in range(2):  # The first guess is only as fine as the whole line's length allows.
+        nearest = order[np.searchsorted(borders, positions[nearest] + seen_from(nearest)[0])]
+    along, depths = seen_from(nearest)
+    feet = positions[nearest] + along
+    # A target on a tilted line must get depth 0, as it would on a level one.
+    sizes = np.abs(np.hstack([targets, cameras[nearest]])).max(axis=1)
+    depths[depths <= 8 * np.spacing(sizes)] = 0
+    slips = np.abs(feet - positions[nearest] - along)
+    holds_angles = bool((slips <= ANGLE_ERROR * np.hypot(along, depths)).all())
+    rescaled = Line(frozen(positions), frozen(feet), frozen(depths))
+    positions, feet, depths = (frozen(each / unit) for each in (positions, feet, depths))
+    return Line(positions, feet, depths, rescaled, holds_angles)
+
+
+def _near_zero(positions: Floats) -> Floats:
+    """The positions less the smallest in size, where that is exact by Sterbenz's lemma."""
+    origin = positions[np.abs(positions).argmin()]
+    return positions - origin if (np.abs(positions - origin) <= abs(origin)).all() else positions
 
 
 def _fit(cameras: Floats) -> tuple[Floats, Floats]:

@@ -13,6 +13,7 @@ from foa_opt.schema.objectives import RIGHT_ANGLE_NOISE
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Solution, Status, relative_gap
 from foa_opt.verify import wording
+from foa_opt.verify.verdict import Grounds
 
 TOLERANCE = 1e-9
 """A stated value or bound may be off by this share: other arithmetic gives other last digits."""
@@ -100,8 +101,9 @@ class Proof:
     bound: float
     source: str
     """Words that follow "by"."""
-    checked: bool = True
-    """False where the verifier takes a solver's word."""
+    grounds: Grounds = Grounds.CERTIFICATE
+    trusted: str | None = None
+    """Whose word the verifier takes, where it could check nothing."""
 
 
 class Case:
@@ -112,11 +114,12 @@ class Case:
         self.sign = problem.objective.sign
         self.best: Ints | None = None
         self.best_value: float | None = None
+        self.best_grounds: Grounds | None = None
         self.proofs = [_trivial_proof(problem)]
         self.notes: list[str] = []
         """Sentences for the end of the reason."""
 
-    def new_incumbent(self, assignment: Ints | None) -> None:
+    def new_incumbent(self, assignment: Ints | None, grounds: Grounds | None = None) -> None:
         """Keep an assignment from any source if it is valid, finite and the best so far."""
         if assignment is None:
             return
@@ -124,14 +127,14 @@ class Case:
             value = self.problem.value(self.problem.checked(assignment))
             best = math.inf if self.best_value is None else self.sign * self.best_value
             if self.sign * value < best:
-                self.best, self.best_value = assignment, value
+                self.best, self.best_value, self.best_grounds = assignment, value, grounds
 
     def strongest(self, *, checked: bool = False) -> Proof:
         """The tightest proof, or the tightest checked one. The latest wins a tie."""
         usable = [
             proof
             for proof in reversed(self.proofs)
-            if (proof.checked or not checked)
+            if not (checked and proof.trusted)
             # A solver's word counts for nothing against an assignment in hand.
             and (self.best_value is None or not passes(self.problem, self.best_value, proof.bound))
         ]

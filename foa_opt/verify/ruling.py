@@ -17,20 +17,22 @@ def rule(case: Case, *, out_of_time: bool) -> Verdict:
     bound = proof.bound if proof.bound < math.inf else None
     gap = None if bound is None else case.gap_to(bound)
 
+    grounds = None
     if case.best is not None and case.best_value is not None and case.refutes(case.best_value):
         result, sentences = Result.REFUTED, [_refutation(case, case.best_value)]
         found = Solution.from_assignment(
             case.problem.instance, case.problem.objective.name, case.best
         )
-        better = replace(found, method="verify")
+        better, grounds = replace(found, method="verify"), case.best_grounds
         if case.refutes_answer(case.best_value):
             gap = case.gap_to(case.best_value)
     elif case.proves_answer(proof):
         result, sentences = Result.CERTIFIED, [_proof(case, proof), *_caveats(case, proof)]
+        grounds = proof.grounds
     else:
         result, sentences = Result.UNDECIDED, [_doubt(case, proof, out_of_time), *_caveats(case)]
     reason = " ".join(dict.fromkeys(sentences + case.notes))
-    return Verdict(result, reason, claim.eps, gap, claim.value, bound, better)
+    return Verdict(result, reason, claim.eps, gap, claim.value, bound, better, grounds)
 
 
 def _refutation(case: Case, best: float) -> str:
@@ -93,13 +95,14 @@ def _doubt(case: Case, proof: Proof, out_of_time: bool) -> str:
 def _caveats(case: Case, proof: Proof | None = None) -> list[str]:
     """What the reader should know that does not change the result."""
     claim, caveats = case.claim, []
-    if proof and not proof.checked:
-        caveats.append("No certificate sufficed, so this takes the solver at its word.")
+    if proof and proof.trusted:
+        caveats.append(f"No certificate sufficed, so this takes {proof.trusted} at its word.")
     if claim.bound is not None and case.bound_open:
         (stated,) = values(case.problem.objective, claim.bound)
         caveats.append(f"The stated bound, {stated}, could be neither confirmed nor refuted.")
     elif not caveats and not case.confirms_bound(case.strongest(checked=True)):
-        caveats.append("The stated bound is confirmed too, though only on a solver's word.")
+        source = case.strongest().source
+        caveats.append(f"The stated bound is confirmed too, though only by {source}.")
     best = case.best_value
     if claim.status == Status.OPTIMAL and best is not None:
         gap = case.gap_to(best) or 0.0

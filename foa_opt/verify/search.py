@@ -3,13 +3,15 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from foa_opt.methods import auto, brute_force
 from foa_opt.run import Progress, Run, supervise
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Certificate
 from foa_opt.verify.case import Case, Proof
-from foa_opt.verify.certificates import Rejected, proven_bound
+from foa_opt.verify.certificates import Rejected, counted_bound, proven_bound
+from foa_opt.verify.verdict import Grounds
 
 SMALL = 3e7
 """The most steps of brute force in a small case: 10 targets and 20 cameras."""
@@ -34,6 +36,15 @@ def check_certificate(
         case.proofs.append(Proof(bound, name))
 
 
+def count_cameras(case: Case, deadline: float) -> None:
+    """Add a proof that some target must get the worst possible cost, if counting gives one."""
+    run = _new_run(case, deadline)
+    with suppress(Rejected):
+        _carry_out(run, lambda: _new_bound(run, counted_bound(run.problem, run.check)))
+    if (bound := _bound(run)) is not None:
+        case.proofs.append(Proof(bound, "a count of the cameras that the targets need"))
+
+
 def is_small(problem: Problem) -> bool:
     """Whether brute force takes only a moment."""
     return brute_force.steps(problem) <= SMALL
@@ -43,9 +54,9 @@ def try_every_pairing(case: Case, deadline: float) -> None:
     """Add the optimum, which then stands in place of every other proof."""
     run = _new_run(case, deadline)
     _carry_out(run, lambda: brute_force.solve(run, None))
-    case.new_incumbent(run.assignment)
+    case.new_incumbent(run.assignment, Grounds.BRUTE_FORCE)
     if (bound := _bound(run)) is not None:
-        case.proofs = [Proof(bound, "brute force over every pairing")]
+        case.proofs = [Proof(bound, "brute force over every pairing", Grounds.BRUTE_FORCE)]
 
 
 def solve_while(case: Case, is_open: Callable[[], bool], deadline: float) -> None:
@@ -69,21 +80,26 @@ def _solve(case: Case, eps: float, deadline: float) -> bool:
             run.cancel()
 
     _carry_out(run, lambda: auto.solve(run, None), stop_once_refuted)
-    case.new_incumbent(run.assignment)
+    case.new_incumbent(run.assignment, Grounds.SEARCH)
     if case.refutes(case.best_value):
         return False
     check_certificate(case, run.certificate, "the verifier's own certificate", deadline)
-    if (bound := _bound(run)) is not None and (solver := _solver(run)):
-        case.proofs.append(Proof(bound, solver, checked=False))
+    if proof := _trusted_proof(run):
+        case.proofs.append(proof)
     return run.done
 
 
-def _solver(run: Run[Problem]) -> str | None:
-    """The exact search that took part in a solve, if any. Only its bounds need no certificate."""
+def _trusted_proof(run: Run[Problem]) -> Proof | None:
+    """A solve's own bound, where an exact search took part or it found no finite assignment."""
+    bound = _bound(run)
+    if bound is None:
+        return None
     if backend := run.stats.get("backend"):
-        return f"the MIP solver ({backend})"
-    if run.stats.keys() & {"nodes", "thresholds"} or run.infeasible:
-        return "the exact search of the method auto"
+        return Proof(bound, f"the MIP solver ({backend})", Grounds.SEARCH, "the solver")
+    if run.stats.keys() & {"nodes", "thresholds"}:
+        return Proof(bound, "the exact search of the method auto", Grounds.SEARCH, "the solver")
+    if run.infeasible:
+        return Proof(bound, "the feasibility test of the method auto", Grounds.SEARCH, "that test")
     return None
 
 

@@ -14,6 +14,14 @@ class Result(StrEnum):
     UNDECIDED = "undecided"
 
 
+class Grounds(StrEnum):
+    """What a verdict rests on."""
+
+    BRUTE_FORCE = "brute-force"
+    CERTIFICATE = "certificate"
+    SEARCH = "search"
+
+
 @dataclass(frozen=True)
 class Verdict:
     """The verifier's finding, and its grounds. Immutable.
@@ -24,7 +32,7 @@ class Verdict:
         ``certified`` on a proof, ``refuted`` with a better solution or an invalid answer in hand,
         and otherwise ``undecided``.
     reason
-        The grounds, in words.
+        Why, in words.
     eps
         The gap that the solution was held to.
     gap
@@ -37,6 +45,19 @@ class Verdict:
         infeasible instance.
     better
         The solution that refutes, where one does.
+    grounds
+        Where the proof, or the better solution, came from. ``brute-force``: every assignment was
+        considered. ``certificate``: numbers that were checked with no solver, or the reference's
+        assignment. ``search``: the verifier's own solve, whose bound it takes on trust.
+        None where the result is ``undecided``, or the answer is invalid in itself.
+
+    Examples
+    --------
+    >>> instance = foa.Instance([0, 2, 7, 10], [(3, 20), (8, 45)])
+    >>> mine = foa.Solution.from_assignment(instance, "min-sum-ratios", [[0, 1], [2, 3]])
+    >>> verdict = foa.verify(instance, mine)
+    >>> print(verdict.result, verdict.grounds, verdict.better.assignment.tolist())
+    refuted brute-force [[0, 2], [1, 3]]
     """
 
     result: Result
@@ -46,6 +67,7 @@ class Verdict:
     value: float | None = None
     bound: float | None = None
     better: Solution | None = None
+    grounds: Grounds | None = None
 
     def __str__(self) -> str:
         return f"{self.result}: {self.reason}"

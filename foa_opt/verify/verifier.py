@@ -10,7 +10,7 @@ from foa_opt.schema.solution import Solution
 from foa_opt.verify import search
 from foa_opt.verify.case import Case, Claim, Invalid
 from foa_opt.verify.ruling import rule
-from foa_opt.verify.verdict import Result, Verdict
+from foa_opt.verify.verdict import Grounds, Result, Verdict
 
 DEFAULT_EPS = 0.01
 BOUND_SECONDS = 10.0
@@ -75,7 +75,7 @@ def _problem(instance: Instance, solution: Solution, reference: Solution | None)
 
 def _gather(case: Case, solution: Solution, reference: Solution | None, deadline: float) -> None:
     case.new_incumbent(solution.assignment)
-    case.new_incumbent(reference.assignment if reference else None)
+    case.new_incumbent(reference.assignment if reference else None, Grounds.CERTIFICATE)
     search.check_certificate(case, solution.certificate, "the solution's certificate", deadline)
     if search.is_small(case.problem):
         search.try_every_pairing(case, deadline)
@@ -84,6 +84,8 @@ def _gather(case: Case, solution: Solution, reference: Solution | None, deadline
         search.check_certificate(
             case, reference.certificate, "the reference's certificate", deadline
         )
+    if case.answer_open and not case.claim.value:  # It says infeasible, or states an optimum of 0.
+        search.count_cameras(case, deadline)
     search.solve_while(case, lambda: case.answer_open, deadline)
     if not case.answer_open:
         soon = min(deadline, time.monotonic() + BOUND_SECONDS)

@@ -4,6 +4,7 @@ import itertools
 import math
 from fractions import Fraction
 
+from foa_opt.schema.problem import Problem
 from tests.verify.cases import counted_pairs
 
 
@@ -75,12 +76,21 @@ def potentials(problem, potentials):
 
 
 def threshold(problem, threshold, weights):
-    limit, needed = problem.objective.sign * threshold[0], 0
+    limit = problem.objective.sign * threshold[0]
+    if problem.objective.measure == "cosecant" and problem.instance.line and limit > 1:
+        angles = Problem(problem.instance, "max-min-angle")
+        if _outweighs(angles, -math.asin(1 / limit), weights):
+            return limit
+    return limit if _outweighs(problem, limit, weights) else -math.inf
+
+
+def _outweighs(problem, limit, weights):
+    needed = 0
     for k in range(problem.n):
         good = [
             weights[i] + weights[j] for i, j, loss in _finite_losses(problem, k) if loss < limit
         ]
         if not good:
-            return limit
+            return True
         needed += min(good)
-    return limit if needed > -_least_used(problem, [-y for y in weights]) else -math.inf
+    return needed > -_least_used(problem, [-y for y in weights])

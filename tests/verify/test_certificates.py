@@ -112,6 +112,24 @@ def test_the_envelope_is_tight_and_never_too_high_among_near_ties():
             assert 0 <= min(s * z + c for s, c in lines) - Fraction(height) < 1e-12
 
 
+@pytest.mark.parametrize("intercepts", [[0.0, 1.0], [1.0, 0.0]])
+def test_the_envelope_pays_for_a_tie_that_rounding_hid(intercepts):
+    # At the middle point both heights round to 1e20, and the line that wins there also serves 0.
+    found = lower_envelope(
+        np.ones(2), np.array(intercepts), np.array([0, 1e20, 1e21]), lambda: None
+    )
+    assert found[0] <= 0
+
+
+def test_a_cosecant_threshold_on_a_long_line_needs_only_the_sides():
+    instance = foa.generate("equidistant", 50_000)
+    problem, targets = Problem(instance, "min-max-cosecant"), np.arange(50_000)
+    hardest = problem.costs(0, instance.m - 1, targets).max()
+    for share, proven in (1 - 1e-9, True), (1 + 1e-9, False):
+        numbers = {"threshold": share * hardest, "weights": np.zeros(instance.m)}
+        assert (checked_floor(problem, foa.Certificate("threshold", numbers)) > 1) == proven
+
+
 def test_majorization_proves_a_planted_optimum_at_a_large_size():
     instance = foa.generate("planted", 20_000)
     problem, best = Problem(instance, "min-sum-ratios"), planted_optimum(instance)

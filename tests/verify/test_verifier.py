@@ -133,7 +133,10 @@ def test_a_claim_of_infeasibility_is_tested(n, objective):
     claim = foa.Solution(None, objective, "external", None, None, "infeasible")
     targets = [[0, 1 + k] for k in range(n)]
     crowded = foa.Instance([0] * (n + 1) + list(range(1, n)), targets)
-    assert foa.verify(crowded, claim).result == "certified"
+    verdict = foa.verify(crowded, claim)
+    assert verdict.result == "certified"
+    assert verdict.grounds == ("brute-force" if n == 3 else "certificate")
+    assert "solver" not in verdict.reason
     verdict = foa.verify(foa.Instance([0] * n + list(range(1, n + 1)), targets), claim)
     assert verdict.result == "refuted"
     assert verdict.better.value < math.inf
@@ -156,6 +159,37 @@ def test_a_greatest_angle_of_zero_is_certified(n, objective):
     instance = foa.Instance([5] * (2 * n), [[k, 1] for k in range(n)])
     verdict = foa.verify(instance, shifted(instance, objective))
     assert (verdict.result, verdict.gap) == ("certified", 0)
+
+
+@pytest.mark.parametrize("others", [[(1, 0)] * 9, [(k, k * k) for k in range(1, 10)]])
+def test_a_crowded_mast_forces_a_least_angle_of_zero(others, no_search):
+    instance = foa.Instance([(0, 0)] * 13 + others, [(k - 0.5, 20 + k) for k in range(11)])
+    verdict = foa.verify(instance, shifted(instance, "max-min-angle"))
+    assert (verdict.result, verdict.bound, verdict.grounds) == ("certified", 0, "certificate")
+
+
+def test_a_mast_that_is_just_not_crowded_forces_nothing(no_search):
+    instance = foa.Instance([0] * 11 + [1] * 11, [(k, 20 + k) for k in range(11)])
+    neighbours = np.arange(22).reshape(11, 2)
+    zero = foa.Solution.from_assignment(instance, "max-min-angle", neighbours)
+    infeasible = foa.Solution(None, RATIOS, "external", None, None, "infeasible")
+    for claim in zero, infeasible:
+        verdict = foa.verify(instance, claim)
+        assert (verdict.result, verdict.grounds) == ("undecided", None)
+
+
+def test_the_grounds_are_those_that_settled_it():
+    small, (large, best) = foa.generate("uniform", 3), planted(PAST_SMALL)
+    poor = with_targets_swapped(large, best)
+    for verdict, result, grounds in [
+        (foa.verify(small, foa.solve(small)), "certified", "brute-force"),
+        (foa.verify(small, shifted(small), 1e-9), "refuted", "brute-force"),
+        (foa.verify(large, best), "certified", "certificate"),
+        (foa.verify(large, poor, 1e-9, reference=best), "refuted", "certificate"),
+        (foa.verify(large, poor, 1e-9), "refuted", "search"),
+        (foa.verify(large, replace(best, value=1.0)), "refuted", None),
+    ]:
+        assert (verdict.result, verdict.grounds) == (result, grounds)
 
 
 def test_eps_defaults_to_the_solutions_own_and_then_to_one_percent():
@@ -257,7 +291,7 @@ def test_the_bound_of_its_own_search_counts_only_from_an_exact_solver(monkeypatc
     assert verdict_when_auto_reports({}).result == "undecided"
     for stats, solver in ({"backend": "highs"}, "MIP solver"), ({"nodes": 9}, "exact search"):
         verdict = verdict_when_auto_reports(stats)
-        assert verdict.result == "certified"
+        assert (verdict.result, verdict.grounds) == ("certified", "search")
         assert solver in verdict.reason
         assert "takes the solver at its word" in verdict.reason
 

@@ -3,6 +3,8 @@
 docs/verifier.md has each kind's format and proof.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from foa_opt.run import Check
@@ -11,7 +13,7 @@ from foa_opt.schema.solution import Certificate
 from foa_opt.verify.certificates import potentials, ratios, threshold
 from foa_opt.verify.certificates.reading import Reader, Rejected
 
-__all__ = ["Rejected", "proven_bound"]
+__all__ = ["Rejected", "counted_bound", "proven_bound"]
 
 KINDS = {
     "majorization": ratios.majorization_bound,
@@ -38,10 +40,20 @@ def proven_bound(
         raise Rejected(f"it is a {type(certificate).__name__}, not a Certificate")
     if not isinstance(certificate.kind, str) or certificate.kind not in KINDS:
         raise Rejected(f"its kind, {certificate.kind!r:.40}, is none of {', '.join(KINDS)}")
+    return _checked(KINDS[certificate.kind], Reader(problem, certificate, check_time))
+
+
+def counted_bound(problem: Problem, check_time: Check = lambda: None) -> float:
+    """A bound that needs no certificate: inf, or 0 for the least angle. Else raises `Rejected`."""
+    return _checked(threshold.counted_bound, Reader(problem, Certificate("", {}), check_time))
+
+
+def _checked(proof: Callable[[Reader], float], reader: Reader) -> float:
+    problem = reader.problem
     try:
         # The allowance for rounding is relative, so it holds only within the range of a float.
         with np.errstate(all="raise"):
-            dual_bound = KINDS[certificate.kind](Reader(problem, certificate, check_time))
+            dual_bound = proof(reader)
     except (FloatingPointError, OverflowError):
         raise Rejected("its arithmetic leaves the range of a float") from None
     # No cost is negative.

@@ -4,7 +4,7 @@ import numpy as np
 
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.verify.certificates.envelope import LINE_LIMIT, lower_envelope
-from foa_opt.verify.certificates.prices import (
+from foa_opt.verify.certificates.pairs import (
     dearest_cameras,
     fronts,
     least_over_all_pairs,

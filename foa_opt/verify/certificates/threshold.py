@@ -2,15 +2,11 @@
 
 import numpy as np
 
-from foa_opt.schema.arrays import Floats, Ints
-from foa_opt.verify.certificates.prices import (
-    dearest_cameras,
-    fronts,
-    least_over_all_pairs,
-    target_blocks,
-)
-from foa_opt.verify.certificates.reading import Reader, Rejected, afford
+from foa_opt.schema.arrays import Floats
+from foa_opt.verify.certificates.pairs import dearest_cameras, least_over_all_pairs
+from foa_opt.verify.certificates.reading import Reader, Rejected
 from foa_opt.verify.certificates.rounding import lower_sum, lowered
+from foa_opt.verify.certificates.threshold_line import rules_out_on_sides
 
 
 def dual_bound(reader: Reader) -> float:
@@ -18,40 +14,36 @@ def dual_bound(reader: Reader) -> float:
     problem = reader.problem
     reader.require(problem.objective.bottleneck)
     limit = problem.objective.sign * reader.numbers("threshold", 1)
-    weights = reader.numbers("weights", problem.m)
-    if problem.halves:
-        needs = _least_on_fronts(reader, weights, limit, *fronts(problem, weights))
-    else:
-        needs = least_over_all_pairs(
-            reader, weights, lambda losses: np.where(losses < limit, 0.0, np.inf)
-        )
-    if lower_sum(needs, -dearest_cameras(problem, weights)) <= 0:
+    if not rules_out(reader, reader.numbers("weights", problem.m), float(limit[0])):
         raise Rejected("its weights do not rule out an assignment that beats its threshold")
     # Computed costs are monotone only up to rounding, so a pair that was passed over may beat the
     # threshold by that much.
     return float(lowered(limit)[0])
 
 
-def _least_on_fronts(
-    reader: Reader, weights: Floats, limit: Floats, left: Ints, right: Ints
-) -> Floats:
-    """Each target's lightest pair with a loss under the limit, by two pointers.
+def counted_bound(reader: Reader) -> float:
+    """The worst loss that a target can have, if counting cameras shows that one must have it.
 
-    Weights rise outward along a front. After a pair that is good enough, only a right camera
-    further in can be lighter; after one that is not, only a left camera further out can serve.
+    Each target needs a camera away from the most crowded position, and two cameras in all.
     """
     problem = reader.problem
-    afford(problem.n * (len(left) + len(right)))
-    least = np.full(problem.n, np.inf)
-    for targets in target_blocks(reader, 1):
-        i, j = np.zeros_like(targets), np.full_like(targets, len(right) - 1)
-        while len(targets):
-            reader.check_time()
-            first, second = left[i], right[j]
-            good = problem.losses(first, second, targets) < limit
-            both = np.where(good, weights[first] + weights[second], np.inf)
-            least[targets] = np.minimum(least[targets], both)
-            i, j = i + ~good, j - good
-            if not (going := (i < len(left)) & (j >= 0)).all():
-                targets, i, j = targets[going], i[going], j[going]
-    return least
+    angle = problem.objective.measure == "angle" and problem.objective.bottleneck
+    worst = 0.0 if angle else np.inf
+    _, spot, crowd = np.unique(problem.cameras, axis=0, return_inverse=True, return_counts=True)
+    if rules_out(reader, 1.0 * (spot.ravel() != crowd.argmax()), worst):
+        return worst
+    raise Rejected("there are enough cameras")
+
+
+def rules_out(reader: Reader, weights: Floats, limit: float) -> bool:
+    """Whether the weights show that no assignment keeps every loss under the limit."""
+    problem = reader.problem
+    if problem.halves:
+        return rules_out_on_sides(reader, weights, limit)
+    cosecant_on_line = problem.objective.measure == "cosecant" and problem.instance.line
+    if cosecant_on_line and rules_out_on_sides(reader, weights, limit):
+        return True
+    needs = least_over_all_pairs(
+        reader, weights, lambda losses: np.where(losses < limit, 0, np.inf)
+    )
+    return lower_sum(needs, -dearest_cameras(problem, weights)) > 0
