@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib import metadata
 
-from foa_opt.compare.plan import Plan, Task
+from foa_opt.compare.plan import Plan, Task, own_version
 from foa_opt.compare.processes import Processes, WorkerCrash
 from foa_opt.compare.runs import CRASHED, Result, describe, perform
 from foa_opt.schema.arguments import check_count
@@ -119,8 +120,17 @@ def _outcome(future: Future[Result]) -> Result:
         raise InputError("the executor or scheduler went away before the study had finished")
     error = future.exception()
     if error is None or isinstance(error, BrokenExecutor | KeyboardInterrupt):
-        return future.result()
-    return Result(CRASHED, reason=str(error) if isinstance(error, WorkerCrash) else describe(error))
+        result = future.result()
+        _check_version("a worker", result.version)  # It may have joined since the study began.
+        return result
+    reason = str(error) if isinstance(error, WorkerCrash) else describe(error)
+    return Result(CRASHED, reason=reason, version=own_version())
+
+
+def _check_version(worker: str, version: object) -> None:
+    if version != own_version():
+        has = f"foa-opt {version}" if isinstance(version, str) else "no foa-opt"
+        raise InputError(f"every worker needs foa-opt {own_version()}; {worker} has {has}")
 
 
 @contextmanager
@@ -134,5 +144,7 @@ def _dask(address: str) -> Iterator[Executor]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
+        for worker, version in client.run(metadata.version, "foa-opt", on_error="return").items():
+            _check_version(f"the Dask worker at {worker}", version)
         # Were tasks taken to be pure, Dask could answer with another study's timing.
         yield client.get_executor(pure=False)

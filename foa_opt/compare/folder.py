@@ -128,7 +128,8 @@ class Folder:
         keys = {run.key for run in self._plan.runs}
         if rows and not text.endswith("\n") and len(rows[-1][-1]) < max(map(len, keys)):
             rows.pop()
-        return header == list(table.COLUMNS) and all(row[-1] in keys for row in rows if row)
+        ours = header[-1:] == ["run_id"] and set(header) <= table.COLUMNS.keys()
+        return ours and all(row[-1] in keys for row in rows if row)
 
 
 def _csv(rows: Iterable[Iterable[Any]]) -> bytes:

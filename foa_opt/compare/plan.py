@@ -15,6 +15,8 @@ from foa_opt.schema.solution import OPTIMAL_GAP
 
 ORACLE = Variant("oracle", Exact.backend, OPTIMAL_GAP, Exact())
 DEFAULT_TIME_LIMIT = 60.0
+KEY_FORMAT = "1.0.0"
+"""Part of every key. Changing it makes every saved study start afresh."""
 
 
 @cache
@@ -41,7 +43,7 @@ class Task:
     def key(self) -> str:
         """Equal keys mean equal inputs and settings, so that a saved result may be reused."""
         case, variant = self.case, self.variant
-        facts = [own_version(), case.name, case.instance.fingerprint, self.objective]
+        facts = [KEY_FORMAT, case.name, case.instance.fingerprint, self.objective]
         settings = [variant.label, variant.backend, variant.eps, self.seed, self.time_limit]
         text = json.dumps([facts, settings, self.oracle and self.oracle.key])
         # The letter keeps spreadsheets from reading a digest such as 12e3 as a number.

@@ -57,7 +57,7 @@ def write_report(
         runs=_table(runs.drop(columns="reason")),
         reasons=_table(explained) if len(explained) else "<p>There are none.</p>",
         command=escape(command),
-        facts=_definitions(_facts(plan, workers)),
+        facts=_definitions(_facts(plan, results, workers)),
     )
     with atomic(folder / REPORT) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
@@ -104,11 +104,11 @@ def _instances(plan: Plan, results: Results) -> Iterator[dict[str, object]]:
 
 def _runs(table: pd.DataFrame) -> pd.DataFrame:
     numbers = {name: [figure(x, form) for x in table[name]] for name, form in FORMATS.items()}
-    columns = ["instance", "method", "backend", *FORMATS, "status", "verdict", "reason"]
+    columns = ["instance", "method", "backend", *FORMATS, "status", "verdict", "grounds", "reason"]
     return table.assign(**numbers)[columns].fillna(BLANK)
 
 
-def _facts(plan: Plan, workers: Workers) -> dict[str, str]:
+def _facts(plan: Plan, results: Results, workers: Workers) -> dict[str, str]:
     def seconds(limit: float) -> str:
         return "none" if math.isinf(limit) else f"{limit:g} s"
 
@@ -120,6 +120,7 @@ def _facts(plan: Plan, workers: Workers) -> dict[str, str]:
         "Seeds": ", ".join(map(str, plan.seeds)),
         "Time limit of a run": seconds(plan.time_limit),
         "Time limit of the oracle": seconds(plan.oracle_time_limit),
+        "Runs made by foa-opt": ", ".join(sorted({results[run.key].version for run in plan.runs})),
         "Last run on": str(workers),
         "Started from": f"{platform.system()} {platform.machine()}, {os.cpu_count()} processors",
         "Versions": ", ".join(versions),

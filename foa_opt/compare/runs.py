@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from foa_opt.compare.plan import Task
+from foa_opt.compare.plan import Task, own_version
 from foa_opt.methods.table import require
 from foa_opt.run import Progress, running_workers
 from foa_opt.schema.errors import InputError
@@ -42,10 +42,17 @@ class Result:
     """The fields of each `Progress`."""
     solution: Solution | None = None
     """Only the oracle's is kept: the other runs are checked against it."""
+    grounds: str | None = None
+    version: str = "1.0.0"
+    """The foa-opt that ran the task. The first release did not say."""
 
 
 def perform(task: Task, reference: Solution | None) -> Result:
     """Solve and verify. An error becomes the result's status and reason."""
+    return replace(_perform(task, reference), version=own_version())
+
+
+def _perform(task: Task, reference: Solution | None) -> Result:
     try:
         require(task.variant.method, Problem(task.case.instance, task.objective))
     except InputError as error:
@@ -130,7 +137,8 @@ def _with_verdict(
     verdict = verify(instance, solution, eps, time_limit=task.time_limit, reference=reference)
     doubt = None if verdict.result == "certified" else verdict.reason
     reason = "; ".join(filter(None, (result.reason, doubt)))
-    return replace(result, verdict=str(verdict.result), reason=reason or None)
+    grounds = verdict.grounds and verdict.grounds.value
+    return replace(result, verdict=verdict.result.value, grounds=grounds, reason=reason or None)
 
 
 def _thinned(events: list[Progress]) -> tuple[tuple[Any, ...], ...]:

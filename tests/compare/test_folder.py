@@ -1,5 +1,6 @@
 import csv
 import re
+import shutil
 from html.parser import HTMLParser
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 import foa_opt as foa
 from tests.compare.studies import saved
 from tests.plot.reading import ODD_NAMES
+from tests.truth import ROOT
 
 STUDY = {
     "instances": {"site": foa.generate("masts", 4)},
@@ -128,3 +130,14 @@ def test_the_report_stands_alone_and_odd_names_stay_text(tmp_path, executor):
 def test_a_study_with_no_answers_still_has_a_report(tmp_path, executor):
     foa.compare(families="circle", sizes=2, methods="shift", output=tmp_path, executor=executor)
     assert "needs cameras on a line" in "".join(Page(tmp_path / "report.html").texts)
+
+
+def test_a_study_that_the_first_release_began_is_resumed(tmp_path, executor):
+    folder = shutil.copytree(ROOT / "tests" / "released" / "1.0.0-study", tmp_path / "study")
+    before, site = saved(folder), foa.Instance([0, 2, 7, 10], [(3, 20), (8, 45)])
+    methods = ["shift", "qptas", "auto"]
+    table = foa.compare({"site": site}, methods=methods, output=folder, executor=executor)
+    assert [task.variant.label for task in executor.tasks] == ["auto"]
+    assert table.runtime[:2].tolist() == before.runtime.tolist()
+    assert saved(folder).grounds.fillna("").tolist() == ["", "", "brute-force"]
+    assert not list(folder.glob("earlier-*"))

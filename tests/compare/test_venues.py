@@ -18,6 +18,12 @@ from tests.compare.studies import (
 )
 
 TINY = foa.generate("uniform", 3)
+LOCAL = {
+    "threads_per_worker": 1,
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+}
 
 
 @pytest.fixture(scope="module")
@@ -54,13 +60,7 @@ foa.compare(**{FULL_STUDY}, jobs=2, output="study", on_progress=die_halfway)
 
 def test_dask_gives_the_serial_values_though_a_worker_is_killed(serial, tmp_path):
     distributed, psutil = pytest.importorskip("distributed"), pytest.importorskip("psutil")
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
+    with distributed.LocalCluster(n_workers=2, **LOCAL) as cluster:
         killed, early = [], []
 
         def kill_the_busiest_worker(done, total):
@@ -107,3 +107,20 @@ def test_a_run_that_ends_its_process_is_one_row_and_the_rest_finish(pool):
     assert table.status.tolist()[1:] == ["crashed", "optimal"]
     assert table.reason[1] == "the worker process ended with exit code 9"
     assert table.ratio.count() == 2
+
+
+def test_a_dask_worker_with_another_version_is_refused(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    (record := tmp_path / "foa_opt-0.9.dist-info").mkdir()
+    (record / "METADATA").write_text("Name: foa-opt\nVersion: 0.9\n")
+    with distributed.LocalCluster(n_workers=1, **LOCAL) as cluster:
+        with distributed.Client(cluster, set_as_default=False) as client:
+            client.run(exec, f"import sys; sys.path.insert(0, {str(tmp_path)!r})")
+        with pytest.raises(foa.InputError, match=r"Dask worker at .* has foa-opt 0\.9"):
+            foa.compare(TINY, scheduler=cluster.scheduler_address)
+        # As for a worker that joins late, only its first result can give it away.
+        with (
+            distributed.Client(cluster, set_as_default=False) as client,
+            pytest.raises(foa.InputError, match=r"a worker has foa-opt 0\.9"),
+        ):
+            foa.compare(foa.generate("circle", 2), executor=client.get_executor())
