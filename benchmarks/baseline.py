@@ -9,7 +9,6 @@ import foa_opt as foa
 from benchmarks.common import figure, print_table, timed
 from foa_opt.mip.backends.highs import pass_model
 from foa_opt.mip.formulation import formulate
-from foa_opt.mip.program import Triples
 from foa_opt.schema.problem import Problem
 
 
@@ -17,7 +16,8 @@ def textbook(instance, objective, eps, cap, all_pairs):
     """HiGHS's seconds to the gap, without model building, and whether it met the cap."""
     problem = Problem(instance, objective)
     pairs = np.triu_indices(problem.m, 1) if all_pairs else problem.pairs()
-    triples = Triples.over(problem, *pairs)
+    targets = np.repeat(np.arange(problem.n), len(pairs[0]))
+    triples = problem.allowed(*np.tile(pairs, problem.n), targets)
     losses = problem.objective.sign * triples.cost
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "mip_rel_gap": eps, "time_limit": float(cap)}.items():

@@ -7,7 +7,9 @@ from foa_opt.methods.settings import Exact, LocalSearch, Qptas
 from foa_opt.run import Progress
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
+from foa_opt.schema.objectives import Objective
 from foa_opt.schema.problem import evaluate
+from foa_opt.schema.site import Site
 from foa_opt.schema.solution import Certificate, Solution, Status
 from foa_opt.solve import solve, solve_costs
 from foa_opt.verify import Verdict, verify
@@ -18,8 +20,10 @@ __all__ = [
     "InputError",
     "Instance",
     "LocalSearch",
+    "Objective",
     "Progress",
     "Qptas",
+    "Site",
     "Solution",
     "Status",
     "Verdict",

@@ -1,6 +1,7 @@
 """Random instances, in families that stress different parts of the methods."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -9,14 +10,27 @@ from foa_opt.schema.arguments import check_count
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.errors import look_up
 from foa_opt.schema.instance import Instance
+from foa_opt.schema.site import Site
 
 
 def generate(family: str, n: int, seed: int = 0) -> Instance:
-    """An instance with n targets and 2n cameras. The same arguments give the same instance.
+    """A random instance with n targets. The same arguments give the same instance.
 
-    The line families are ``uniform``, ``equidistant``, ``clustered``, ``multiscale``, ``masts``
-    and ``planted``; their targets lie outside the cameras' Thales circle. ``circle`` and
-    ``scattered`` have cameras in the plane.
+    Parameters
+    ----------
+    family
+        With 2n cameras on a line: ``uniform``, ``equidistant``, ``clustered``, ``multiscale``,
+        ``masts`` or ``planted``. In the plane: ``circle`` or ``scattered``. On a site:
+        ``site-even``, ``site-crowd``, ``site-short`` or ``site-walls``.
+
+    Returns
+    -------
+    Instance
+
+    Examples
+    --------
+    >>> foa.generate("site-crowd", 50, seed=1)
+    Instance(50 targets, 105 cameras on a site)
     """
     build = look_up("family", family, FAMILIES)
     return build(np.random.default_rng(check_count("seed", seed, 0)), check_count("n", n))
@@ -72,6 +86,34 @@ def _scattered(rng: Generator, n: int) -> Instance:
     return Instance(rng.uniform(0, 100, (2 * n, 2)), rng.uniform(0, 100, (n, 2)))
 
 
+def _site(rng: Generator, n: int, *, cameras: float = 2.1, crowded: bool = False) -> Instance:
+    """A square with a camera on every 10 square metres, so that about 30 have a target in range."""
+    m = round(cameras * n)
+    side = np.sqrt(10 * m)
+    site, targets = Site(rng.uniform(0, side, (m, 2)), max_range=10), rng.uniform(0, side, (n, 2))
+    if crowded:
+        targets = rng.normal(rng.choice(targets[: 1 + n // 20], n), 3)
+    return Instance(site, targets, miss_cost=0.1)
+
+
+def _walls(rng: Generator, n: int) -> Instance:
+    m = n + 3
+    side = np.sqrt(20 * m)
+    cameras, corners = rng.uniform(0, side, (m, 2)), rng.uniform(0, side, (1 + n // 8, 2))
+    inward = np.degrees(np.arctan2(*(side / 2 - cameras).T[::-1]))
+    site = Site(
+        cameras,
+        max_range=18,
+        heading_deg=rng.normal(inward, 40),
+        fov_deg=140,
+        height=rng.uniform(2, 4, m),
+        capacity=2,
+        obstacles=[[corner, corner + rng.permutation([0, 5])] for corner in corners],
+    )
+    priorities = rng.choice([1, 3], n, p=[0.8, 0.2])
+    return Instance(site, rng.uniform(0, side, (n, 2)), priorities=priorities, miss_cost=0.1)
+
+
 LINE_FAMILIES: dict[str, Callable[[Generator, int], Instance]] = {
     "uniform": _uniform,
     "equidistant": _equidistant,
@@ -80,4 +122,10 @@ LINE_FAMILIES: dict[str, Callable[[Generator, int], Instance]] = {
     "masts": _masts,
     "planted": _planted,
 }
-FAMILIES = LINE_FAMILIES | {"circle": _circle, "scattered": _scattered}
+SITE_FAMILIES: dict[str, Callable[[Generator, int], Instance]] = {
+    "site-even": _site,
+    "site-crowd": partial(_site, crowded=True),
+    "site-short": partial(_site, cameras=1.6),
+    "site-walls": _walls,
+}
+FAMILIES = LINE_FAMILIES | {"circle": _circle, "scattered": _scattered} | SITE_FAMILIES

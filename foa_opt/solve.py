@@ -18,7 +18,7 @@ from foa_opt.schema.arguments import check_count, check_eps, check_time_limit
 from foa_opt.schema.cube import Cube
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
-from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
+from foa_opt.schema.objectives import ObjectiveLike
 from foa_opt.schema.problem import Costs, Problem
 from foa_opt.schema.solution import OPTIMAL_GAP, Solution, unused_cameras
 
@@ -27,7 +27,7 @@ P = TypeVar("P", bound=Costs)
 
 def solve(
     instance: Instance,
-    objective: str = DEFAULT_OBJECTIVE,
+    objective: ObjectiveLike | None = None,
     method: Method = "auto",
     *,
     eps: float | None = None,

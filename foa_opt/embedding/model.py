@@ -7,13 +7,14 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from foa_opt.mip.formulation import formulate
-from foa_opt.mip.program import Program, Triples
+from foa_opt.mip.program import Program
 from foa_opt.run.preconditions import too_large
 from foa_opt.schema.arrays import Bools, Floats, Ints
 from foa_opt.schema.errors import InputError, unknown
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Solution, Status
+from foa_opt.schema.triples import Triples
 
 BYTES_PER_COLUMN = 1000
 BLIND_COSECANT = 1e12

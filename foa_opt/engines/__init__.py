@@ -24,7 +24,7 @@ class Engine(Protocol):
 
 def engine_for(problem: Costs) -> Engine:
     """The engine that exploits most of the problem's structure."""
-    if problem.objective.bottleneck:
+    if problem.objective.bottleneck and problem.textbook:
         return bottleneck
     on_a_line: dict[str, Engine] = {"ratio": ratios, "angle": angles}
     return on_a_line.get(problem.objective.measure, triples) if problem.halves else triples

@@ -3,6 +3,8 @@
 Layer k holds, for each set of 2k cameras, the least loss at which that set serves the first k
 targets. A set's place in its layer is its rank in the combinatorial number system: cameras
 c_1 < c_2 < ... have the rank C(c_1, 1) + C(c_2, 2) + ..., so no table of sets is stored.
+
+With capacities or misses, a layer holds the vectors of camera loads that can be reached instead.
 """
 
 import itertools
@@ -18,6 +20,9 @@ from foa_opt.schema.problem import Costs
 
 STEP_LIMIT = 5e9
 """Enough for 13 targets and 26 cameras."""
+LOAD_STEP_LIMIT = 1e9
+SORT_STEPS = 20
+"""The price in steps of extending one vector of loads, which takes a sort."""
 BLOCK = 2**13
 """Sets handled at once."""
 TABLE_ENTRY = 10
@@ -27,6 +32,8 @@ TABLE_ENTRY = 10
 def steps(problem: Costs) -> float:
     """How many ways to extend a set by a pair are tried; inf where that is astronomical."""
     n, m = problem.n, problem.m
+    if not problem.plain:
+        return _steps_over_loads(problem)
     if _digits_of_widest_layer(problem) > 100:
         return math.inf
     tries = sum(math.comb(m, 2 * k) * math.comb(2 * k, 2) for k in range(1, n + 1))
@@ -36,6 +43,15 @@ def steps(problem: Costs) -> float:
 def unmet_precondition(problem: Costs, settings: None) -> str | None:
     """Refuse what would not fit in memory, or would not end."""
     n, m, count = problem.n, problem.m, steps(problem)
+    if not problem.plain:
+        return (
+            None
+            if count <= LOAD_STEP_LIMIT
+            else (
+                f"would need up to {count:.2g} steps for the loads of {m:,} cameras, "
+                f"and its limit is {LOAD_STEP_LIMIT:.0g} steps"
+            )
+        )
     what = f"the sets of up to {2 * n:,} of {m:,} cameras"
     if count == math.inf:
         exponent = _digits_of_widest_layer(problem) + math.log10(8 / 2**30)
@@ -52,6 +68,9 @@ def unmet_precondition(problem: Costs, settings: None) -> str | None:
 def solve(run: Run[Costs], settings: None) -> None:
     """Find an optimum, or prove that every assignment has an infinite value."""
     problem = run.problem
+    if not problem.plain:
+        _solve_over_loads(run)
+        return
     # The first pairing is something to hand in, should time run out.
     run.new_incumbent(np.arange(2 * problem.n).reshape(2, -1).T)
     layers = _Layers(problem)
@@ -130,3 +149,44 @@ class _Layers:
 def _digits_of_widest_layer(problem: Costs) -> float:
     m, size = problem.m, min(2 * problem.n, problem.m // 2)
     return (math.lgamma(m + 1) - math.lgamma(size + 1) - math.lgamma(m - size + 1)) / math.log(10)
+
+
+def _steps_over_loads(problem: Costs) -> float:
+    if np.log2(problem.capacity + 1).sum() > 62 or problem.triple_count() > LOAD_STEP_LIMIT / 1e3:
+        return math.inf
+    vectors, reached, tries = float(np.prod(problem.capacity + 1)), 1.0, 0.0
+    for k, choices in enumerate(np.bincount(problem.triples().target, minlength=problem.n), 1):
+        tries += reached * choices
+        reached = min(vectors, reached * choices, math.comb(problem.m + 2 * k, problem.m))
+    return SORT_STEPS * tries
+
+
+def _solve_over_loads(run: Run[Costs]) -> None:
+    """A vector of loads is one number, with a digit for each camera."""
+    problem, triples = run.problem, run.problem.triples()
+    join = np.maximum if problem.objective.bottleneck else np.add
+    # A miss loads the camera at index -1, whose digit is worth nothing and is never full.
+    radix = np.append(problem.capacity + 1, 2)
+    worth = np.append(np.cumprod(np.append(1, radix))[: problem.m], 0)
+    loads, least = np.zeros(1, np.int64), np.array([-np.inf if join is np.maximum else 0.0])
+    origins = []
+    for target in range(problem.n):
+        run.check()
+        own = triples.where(triples.target == target)
+        free = np.ones((len(loads), problem.m + 1), bool)
+        free[:, :-1] = loads[:, None] // worth[:-1] % radix[:-1] < problem.capacity
+        before, column = np.nonzero(free[:, own.first] & free[:, own.second])
+        totals = join(least[before], problem.objective.sign * own.cost[column])
+        order = np.argsort(totals, kind="stable")
+        after = loads[before] + (worth[own.first] + worth[own.second])[column]
+        loads, best = np.unique(after[order], return_index=True)
+        least, kept = totals[order[best]], order[best]
+        origins.append((before[kept], own.first[column[kept]], own.second[column[kept]]))
+    if not len(least):
+        run.prove_infeasible()
+        return
+    state, assignment = least.argmin(), np.empty((problem.n, 2), np.int64)
+    for target in reversed(range(problem.n)):
+        state, *assignment[target] = (each[state] for each in origins[target])
+    run.new_incumbent(assignment)
+    run.new_bound(problem.value(assignment))

@@ -14,7 +14,7 @@ def unmet_precondition(problem: Costs, settings: Exact) -> str | None:
     """Refuse an unreduced model that would not fit."""
     if settings.reduce:
         return None
-    columns = problem.n * problem.pair_count()
+    columns = problem.triple_count()
     what = f"the {columns:,} triples of the unreduced model (reduce=True needs far fewer)"
     return too_large(what, BYTES_PER_COLUMN * columns)
 

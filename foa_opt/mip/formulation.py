@@ -2,10 +2,10 @@
 
     minimise    sum of loss[c] x[c]                over binary x, one for each triple c
     subject to  sum of x[c] over target k  = 1     rows 0 to n - 1
-                sum of x[c] over camera i <= 1     rows n to n + m - 1
+                sum of x[c] over camera i <= its capacity      rows n to n + m - 1
 
-A camera's row is an equation where no camera is spare. A bottleneck objective adds a last
-variable, `worst`, and minimises it subject to
+A miss is a triple with no cameras. The cameras' rows are equations where no capacity is spare.
+A bottleneck objective adds a last variable, `worst`, and minimises it subject to
 
                 sum of loss[c] x[c] over target k <= worst      the last n rows.
 """
@@ -15,9 +15,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from foa_opt.mip.program import Program, Triples
+from foa_opt.mip.program import Program
+from foa_opt.numerics.rounding import safely_below
 from foa_opt.schema.arrays import Floats, Ints
-from foa_opt.schema.problem import Costs
+from foa_opt.schema.costs import Costs
+from foa_opt.schema.triples import UNSERVED, Triples
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,7 @@ class Formulation(Program):
         used = self.triples.used_by(assignment)
         if used.sum() < len(assignment):
             return None
-        point = np.full(len(self.objective), self.losses[used].max())
+        point = np.full(len(self.objective), self.losses[used].max(initial=-np.inf))
         point[: len(used)] = used
         return point
 
@@ -41,14 +43,21 @@ class Formulation(Program):
         return self.triples.assignment(point[: len(self.triples)] > 0.5)
 
 
+def forced_loads(problem: Costs, triples: Triples) -> Ints:
+    """Each camera's load where every assignment among these columns has the same; else zeros."""
+    uses = np.bincount(np.append(triples.first, triples.second) + 1, minlength=problem.m + 1)
+    loads = np.where(uses[1:] > 0, problem.capacity, 0)
+    return loads if not uses[0] and loads.sum() == 2 * problem.n else 0 * loads
+
+
 def formulate(problem: Costs, triples: Triples, losses: Floats, *, bottleneck: bool) -> Formulation:
     """The model over these columns. `losses` are their costs in whatever scale suits the solver."""
     n, m, size = problem.n, problem.m, len(triples)
-    rows = np.concatenate([triples.target, n + triples.first, n + triples.second])
-    columns, entries = np.tile(np.arange(size), 3), np.ones(3 * size)
-    row_lower, row_upper = np.ones(n + m), np.ones(n + m)
-    reachable = np.bincount(rows, minlength=n + m)[n:] > 0
-    row_lower[n:] = reachable if reachable.sum() == 2 * n else 0
+    served = np.flatnonzero(triples.first != UNSERVED)
+    rows = np.concatenate([triples.target, n + triples.first[served], n + triples.second[served]])
+    columns, entries = np.concatenate([np.arange(size), served, served]), np.ones(len(rows))
+    row_lower, row_upper = np.ones((2, n + m))
+    row_lower[n:], row_upper[n:] = forced_loads(problem, triples), problem.capacity
     objective, lower, upper = losses, np.zeros(size), np.ones(size)
     if bottleneck:
         rows = np.concatenate([rows, n + m + triples.target, n + m + np.arange(n)])
@@ -63,3 +72,26 @@ def formulate(problem: Costs, triples: Triples, losses: Floats, *, bottleneck: b
     matrix.eliminate_zeros()
     bounds, integer = (row_lower, row_upper, lower, upper), np.arange(len(objective)) < size
     return Formulation(objective, matrix, *bounds, integer, triples, losses)
+
+
+def reduced_losses(problem: Costs, triples: Triples, prices: Floats | None) -> tuple[Floats, float]:
+    """Losses that are not negative, and the constant that every assignment pays beside them.
+
+    A target, or a camera whose load is forced, is in every assignment equally often, so any amount
+    can be moved from its columns to the constant: first the cameras' prices, then each minimum.
+    """
+    losses, moved = problem.objective.sign * triples.cost, []
+    if prices is not None and (loads := forced_loads(problem, triples)).any():
+        losses = losses + prices[triples.first] + prices[triples.second]
+        moved.append(-loads * prices)
+    slices = [triples.target]
+    if problem.halves:
+        in_left = np.isin(triples.first, problem.halves[0])
+        slices.append(np.where(in_left, triples.first, triples.second))
+        slices.append(np.where(in_left, triples.second, triples.first))
+    for index in slices:
+        minima = np.full(max(problem.n, problem.m), np.inf)
+        np.minimum.at(minima, index, losses)
+        losses = losses - minima[index]
+        moved.append(minima[np.isfinite(minima)])
+    return losses, safely_below(np.concatenate(moved))

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from foa_opt.mip.program import Triples
 from foa_opt.numerics.rounding import safely_below
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.problem import Costs
+from foa_opt.schema.triples import Triples
 
 SCALED_GAP = 2.0**-6
 """The size that the gap that matters has for the solver."""

@@ -8,21 +8,21 @@ import numpy as np
 
 from foa_opt.mip.backends.contract import Outcome, Request
 from foa_opt.mip.backends.table import load
-from foa_opt.mip.formulation import Formulation, formulate
-from foa_opt.mip.program import Triples
-from foa_opt.mip.scaling import scale, shift_to_zero
+from foa_opt.mip.formulation import Formulation, formulate, reduced_losses
+from foa_opt.mip.scaling import scale
 from foa_opt.run import Run
 from foa_opt.run.settings import MipSettings
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.problem import Costs
 from foa_opt.schema.solution import OPTIMAL_GAP
+from foa_opt.schema.triples import Triples
 
 
 def solve_whole(run: Run[Costs], settings: MipSettings) -> None:
     """Solve the textbook model, over every triple that an optimum may need."""
     minimise = minimise_worst if run.problem.objective.bottleneck else solve_sum
-    minimise(run, Triples.over(run.problem, *run.problem.pairs()), settings)
+    minimise(run, run.problem.triples(), settings)
 
 
 def solve_sum(
@@ -30,18 +30,18 @@ def solve_sum(
     triples: Triples,
     settings: MipSettings,
     outside: float = math.inf,
-    potentials: Floats | None = None,
+    prices: Floats | None = None,
 ) -> bool:
     """Minimise the sum over these columns, and say whether the solver finished.
 
     `outside` is a proven bound on the loss of every assignment that uses another column. With the
-    cameras' `potentials`, the solver sees reduced costs, and its first LP starts near its optimum.
+    cameras' `prices`, the solver sees reduced costs, and its first LP starts near its optimum.
     """
     problem = run.problem
     if not triples.serve(problem.n):
         _report_bound(run, outside)
         return True
-    losses, offset = shift_to_zero(problem, triples, potentials)
+    losses, offset = reduced_losses(problem, triples, prices)
     _report_bound(run, min(outside, offset))
     size = _size(run) or abs(offset or losses.mean() or 1.0)
     while True:
@@ -156,10 +156,10 @@ def minimise_worst(run: Run[Costs], triples: Triples, settings: MipSettings) -> 
 
 def _ranks(losses: Floats, eps: float) -> tuple[Ints, Floats]:
     """Ranks that only losses within a factor 1 + eps share, and the least loss of each rank."""
-    sign = -1 if losses.min() < 0 else 1
-    with np.errstate(divide="ignore"):
-        steps = np.floor(sign * np.log(np.abs(losses)) / math.log1p(0.99 * eps))
-    distinct, ranks = np.unique(steps if eps > 1e-10 else losses, return_inverse=True)
+    # No logarithm of a float is under -750, so the steps keep the losses' signs and their order.
+    sizes = np.log(np.abs(losses), out=np.zeros(len(losses)), where=losses != 0) + 750
+    steps = np.floor(np.sign(losses) * sizes / math.log1p(0.99 * eps))
+    distinct, ranks = np.unique(steps if eps > 1e-9 else losses, return_inverse=True)
     least = np.full(len(distinct), np.inf)
     np.minimum.at(least, ranks, losses)
     return ranks, least

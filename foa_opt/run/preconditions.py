@@ -22,10 +22,12 @@ def too_large(what: str, size: float) -> str | None:
 
 
 def needs_objective(problem: Problem, names: Sequence[str]) -> str | None:
-    """The unmet precondition of a method that solves only these objectives."""
-    if problem.objective.name in names:
-        return None
-    return f"solves only {', '.join(names)}; got {problem.objective.name}"
+    """The unmet precondition of a method that solves only these objectives, as in the paper."""
+    if problem.objective.name not in names:
+        return f"solves only {', '.join(names)}; got {problem.objective.name}"
+    if not problem.textbook:
+        return f"has no guarantee on an instance with {', '.join(problem.departures)}"
+    return None
 
 
 def needs_line(problem: Problem) -> str | None:

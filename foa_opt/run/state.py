@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from foa_opt.schema.arrays import Ints
+from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Costs
 from foa_opt.schema.solution import OPTIMAL_GAP, Certificate, Solution, Status, relative_gap
 
@@ -63,6 +63,8 @@ class Run(Generic[P_co]):
         self.bound: float | None = None
         self.certificate: Certificate | None = None
         self.infeasible = False
+        self.prices: Floats | None = None
+        """The cameras' prices that the engine for triples starts from, and leaves behind."""
         self.stats: dict[str, Any] = {}
         """Counts for `Solution.stats`, as plain JSON values."""
         self.listener: Callable[[Progress], None] = lambda progress: None
@@ -115,17 +117,19 @@ class Run(Generic[P_co]):
         if not self.remaining:
             raise Stopped
 
-    def new_incumbent(self, assignment: Ints) -> bool:
+    def new_incumbent(self, assignment: Ints, *, ties: bool = False) -> bool:
         """Keep an assignment if its value is finite and the best so far, and say whether it was."""
-        rows = np.sort(self.problem.checked(assignment), axis=1)
-        value = self.problem.value(rows)
+        first, second = self.problem.checked(assignment).T
+        assignment = np.column_stack([np.minimum(first, second), np.maximum(first, second)])
+        value = self.problem.value(assignment)
         with self._lock:
-            if self.problem.objective.sign * value >= self.loss:
+            loss = self.problem.objective.sign * value
+            if loss > self.loss or (loss == self.loss and not (ties and loss < math.inf)):
                 return False
-            self.assignment, self.value = rows, value
+            self.assignment, self.value = assignment, value
             self._announce()
         if self._parent and self._shares_answers:
-            self._parent.new_incumbent(rows)
+            self._parent.new_incumbent(assignment, ties=ties)
         return True
 
     def new_bound(self, bound: float, certificate: Certificate | None = None) -> None:

@@ -1,7 +1,12 @@
-"""Checks of the scalar arguments that several public functions share."""
+"""Checks of the arguments that several public functions share."""
 
+from collections.abc import Callable
 from numbers import Integral, Real
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from foa_opt.schema.arrays import Bools, Floats, frozen
 from foa_opt.schema.errors import InputError
 
 
@@ -26,3 +31,30 @@ def check_count(name: str, count: object, least: int = 1) -> int:
     if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < least:
         raise InputError(f"{name} must be a whole number of at least {least}; got {count!r}")
     return int(count)
+
+
+def one_each(
+    name: str,
+    given: ArrayLike,
+    count: int,
+    kind: str,
+    name_of: Callable[[int], str],
+    passes: Callable[[Floats], Bools],
+    expected: str,
+) -> Floats:
+    """A setting of one number, or one for each camera or target, as `count` checked numbers."""
+    try:
+        if np.iscomplexobj(given):
+            raise TypeError
+        numbers = np.ma.filled(np.ma.asarray(given, dtype=np.float64), np.nan)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must hold numbers; got {given!r:.60}") from None
+    if numbers.shape not in ((), (count,)):
+        raise InputError(
+            f"{name} must be one number, or one for each of the {count} {kind}s; "
+            f"got shape {numbers.shape}"
+        )
+    for index in np.flatnonzero(~passes(numbers))[:1]:
+        whose = f"{kind} {name_of(int(index))}: " if numbers.ndim else ""
+        raise InputError(f"{whose}{name} is {numbers.flat[index]:g}; expected {expected}")
+    return frozen(np.full(count, numbers + 0.0))

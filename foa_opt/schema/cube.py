@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.costs import Costs, Index
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.objectives import SUM_OF_COSTS
-from foa_opt.schema.problem import Costs, Index
 
 
 class Cube(Costs):

@@ -1,9 +1,11 @@
 """The cameras and targets of one problem."""
 
 import hashlib
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Sized
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
@@ -11,56 +13,99 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from foa_opt.schema import saving
-from foa_opt.schema.arrays import Floats, frozen
+from foa_opt.schema.arguments import one_each
+from foa_opt.schema.arrays import Bools, Floats, Ints, frozen
+from foa_opt.schema.costs import as_assignment
+from foa_opt.schema.display import html_table
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.line import Line, find_line, offsets, project
 from foa_opt.schema.points import LARGEST, as_ids, as_points, check_same_unit
+from foa_opt.schema.sights import Sights, find_sights, sees
+from foa_opt.schema.site import Site, check_coordinates
+from foa_opt.schema.triples import UNSERVED
+
+VERSION_2_PREFIX = "v2-"
+"""Begins the fingerprint of an instance that needs version 2 of the file format."""
+TESTS: dict[str, tuple[Any, str]] = {
+    "priorities": (lambda x: (x > 0) & (x <= LARGEST), "a positive number"),
+    "miss_cost": (lambda x: (x >= 0) & ((x <= LARGEST) | (x == np.inf)), "a cost of 0 or more"),
+}
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Instance:
-    """Cameras and targets in the plane. Immutable.
+    """Cameras, or a `Site`, with targets in the plane. Immutable.
+
+    A served target costs ``priority * measure``, plus `switch_cost` for each of its cameras that
+    is not in its row of `previous`. An unserved one costs ``priority * miss_cost``.
 
     Parameters
     ----------
     cameras
-        m points, or m positions on the line y = 0, as a list, an array or a DataFrame.
+        A `Site`; or m points, or m positions on the line y = 0, as a list, an array or a DataFrame.
     targets
-        n points, with m >= 2n.
+        n points. Without capacities or `miss_cost`, m >= 2n.
     camera_ids, target_ids
         Names for messages, tables and figures. By default, a DataFrame's column or index
         named ``id``, ``camera_id`` or ``target_id``.
     line_tolerance
         Move the cameras onto the line that fits them best, if none is further from it than this.
+    visible
+        m x n booleans, dense or scipy sparse, that narrow what the cameras see.
+    priorities
+        One positive number for each target.
+    miss_cost
+        One number, or one for each target, where inf means that it must be served. By default all
+        must be.
+    previous, switch_cost
+        An earlier n x 2 assignment, with -1 where there was none, and the price of a new camera.
+
+    Examples
+    --------
+    >>> foa.Instance(cameras=[0, 2, 7, 10], targets=[(3, 20), (8, 45)])
+    Instance(2 targets, 4 cameras on a line)
     """
 
     cameras: Floats
     targets: Floats
     camera_ids: tuple[str, ...] | None
     target_ids: tuple[str, ...] | None
+    site: Site | None
+    priorities: Floats | None
+    miss_cost: Floats | None
+    previous: Ints | None
+    switch_cost: float
+    _mask: Sights | None
 
     def __init__(
         self,
-        cameras: ArrayLike,
+        cameras: ArrayLike | Site,
         targets: ArrayLike,
         *,
         camera_ids: Iterable[object] | None = None,
         target_ids: Iterable[object] | None = None,
         line_tolerance: float | None = None,
+        visible: Any = None,
+        priorities: ArrayLike | None = None,
+        miss_cost: ArrayLike | None = None,
+        previous: ArrayLike | None = None,
+        switch_cost: float = 0,
     ) -> None:
-        for kind, data, ids in (("camera", cameras, camera_ids), ("target", targets, target_ids)):
-            points = as_points(data, kind)
-            object.__setattr__(self, f"{kind}s", frozen(points))
-            object.__setattr__(self, f"{kind}_ids", as_ids(ids, data, len(points), kind))
+        self._set_cameras(cameras, camera_ids, line_tolerance)
+        empty = miss_cost is not None and isinstance(targets, Sized) and _is_empty(targets)
+        points = np.zeros((0, 2)) if empty else as_points(targets, "target")
+        ids = None if empty else as_ids(target_ids, targets, len(points), "target")
+        vars(self).update(targets=frozen(points), target_ids=ids)
         check_same_unit(cameras, targets)
-        if self.m < 2 * self.n:
-            raise InputError(
-                f"too few cameras: {self.n} targets need {2 * self.n}, and there are {self.m}"
-            )
-        self._check_coordinates()
+        mask = None if visible is None else Sights.from_mask(visible, self.m, self.n)
+        vars(self).update(_mask=mask)
+        self._set_costs(priorities, miss_cost, previous, switch_cost)
+        self._check_enough_cameras()
+        check_coordinates(self.targets, "target", self.target_name)
         if line_tolerance is not None:
-            object.__setattr__(self, "cameras", self._straightened(line_tolerance))
-        self._check_no_target_on_a_camera()
+            vars(self).update(cameras=self._straightened(line_tolerance))
+        if not self.site:
+            self._check_no_target_on_a_camera()
 
     @property
     def n(self) -> int:
@@ -79,10 +124,30 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the coordinates, in order, that ties a solution to its instance."""
+        """A digest of all but the ids, in order, that ties a solution to its instance."""
         digest = hashlib.sha256(f"{self.m},{self.n}".encode())
         digest.update(np.vstack([self.cameras, self.targets]).astype("<f8").tobytes())
-        return digest.hexdigest()
+        if not (extras := self._extras()):
+            return digest.hexdigest()
+        digest.update(json.dumps(extras).encode())
+        return VERSION_2_PREFIX + digest.hexdigest()
+
+    def can_see(self, camera: ArrayLike, target: ArrayLike) -> Bools:
+        """Whether cameras see targets, by index, broadcast over arrays of indices."""
+        try:
+            cameras, targets = np.broadcast_arrays(camera, target)
+        except ValueError as error:
+            raise InputError(f"camera and target must broadcast together: {error}") from None
+        for kind, index, count in ("camera", cameras, self.m), ("target", targets, self.n):
+            if index.size and (
+                index.dtype.kind not in "iu" or index.min() < 0 or index.max() >= count
+            ):
+                raise InputError(f"{kind} indices run from 0 to {count - 1}; got {index!s:.60}")
+        i, k = cameras.ravel().astype(np.int64), targets.ravel().astype(np.int64)
+        seen = self._mask.holds(i, k) if self._mask else np.ones(len(i), bool)
+        if self.site:
+            seen &= sees(self.site, i, self.targets[k])
+        return seen.reshape(cameras.shape)[()]
 
     def camera_name(self, index: int) -> str:
         """A camera's id, or its index where cameras have no ids."""
@@ -99,11 +164,15 @@ class Instance:
     def to_dict(self) -> dict[str, Any]:
         """The contents of the JSON file."""
         ids = {"camera_ids": self.camera_ids, "target_ids": self.target_ids}
-        return {
-            "version": saving.VERSION,
-            "cameras": self.cameras.tolist(),
-            "targets": self.targets.tolist(),
-        } | {key: list(names) for key, names in ids.items() if names}
+        return (
+            {
+                "version": 2 if (extras := self._extras()) else 1,
+                "cameras": self.cameras.tolist(),
+                "targets": self.targets.tolist(),
+            }
+            | {key: list(names) for key, names in ids.items() if names}
+            | extras
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self._identity() == other._identity()
@@ -112,30 +181,89 @@ class Instance:
         return hash(self._identity())
 
     def __repr__(self) -> str:
-        layout = "on a line" if self.line else "in the plane"
-        return f"Instance({self.n} targets, {self.m} cameras {layout})"
+        return f"Instance({self.n} targets, {self.m} cameras {self._layout})"
+
+    def _repr_html_(self) -> str:
+        facts = {"targets": self.n, "cameras": f"{self.m}, {self._layout}"}
+        given = ", ".join(name for name in self._extras() if name != "site")
+        return html_table("Instance", facts | {"with": given or None})
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Going through the constructor keeps the arrays read-only.
-        build = partial(Instance, camera_ids=self.camera_ids, target_ids=self.target_ids)
-        return build, (self.cameras, self.targets)
+        names = "camera_ids", "target_ids", "priorities", "miss_cost", "previous", "switch_cost"
+        keywords = {name: getattr(self, name) for name in names[bool(self.site) :]}
+        return partial(Instance, visible=self._mask, **keywords), (
+            self.site or self.cameras,
+            self.targets,
+        )
+
+    @property
+    def _layout(self) -> str:
+        return "on a site" if self.site else "on a line" if self.line else "in the plane"
+
+    @cached_property
+    def _sights(self) -> Sights:
+        """Every sight, for `Problem`."""
+        return find_sights(self.site or Site(self.cameras), self.targets, self._mask)
+
+    def _extras(self) -> dict[str, Any]:
+        """The fields that need version 2 of the file format."""
+        extras: dict[str, Any] = {"site": self.site.to_dict()} if self.site else {}
+        if mask := self._mask:
+            extras["visible"] = [mask.cameras[a:b].tolist() for a, b in pairwise(mask.starts)]
+        for name in ("priorities", "miss_cost", "previous"):
+            if (numbers := getattr(self, name)) is not None:
+                extras[name] = numbers.tolist()
+        return extras | ({"switch_cost": self.switch_cost} if self.switch_cost else {})
 
     def _identity(self) -> tuple[object, ...]:
         return self.fingerprint, self.camera_ids, self.target_ids
 
-    def _check_coordinates(self) -> None:
-        for kind, points, name in (
-            ("camera", self.cameras, self.camera_name),
-            ("target", self.targets, self.target_name),
-        ):
-            for row, axis in np.argwhere(~(np.abs(points) <= LARGEST))[:1]:
-                got = "NaN" if np.isnan(points[row, axis]) else points[row, axis]
+    def _set_cameras(self, cameras: Any, ids: Iterable[object] | None, tolerance: object) -> None:
+        if isinstance(cameras, Site):
+            if ids is not None:
+                raise InputError("a Site has its own camera_ids; give them to the Site")
+            if tolerance is not None:
+                raise InputError("line_tolerance moves cameras, and a Site's are fixed")
+            vars(self).update(site=cameras, cameras=cameras.cameras, camera_ids=cameras.camera_ids)
+            return
+        points = frozen(as_points(cameras, "camera"))
+        vars(self).update(
+            site=None, cameras=points, camera_ids=as_ids(ids, cameras, len(points), "camera")
+        )
+        check_coordinates(points, "camera", self.camera_name)
+
+    def _set_costs(self, priorities: Any, miss_cost: Any, previous: Any, switch_cost: Any) -> None:
+        for name, given in ("priorities", priorities), ("miss_cost", miss_cost):
+            each = self.n, "target", self.target_name
+            vars(self)[name] = None if given is None else one_each(name, given, *each, *TESTS[name])
+        if not isinstance(switch_cost, Real) or not 0 <= float(switch_cost) <= LARGEST:
+            raise InputError(
+                f"switch_cost must be one number, of 0 or more; got {switch_cost!r:.60}"
+            )
+        if previous is not None:
+            try:
+                previous = frozen(as_assignment(previous))
+            except InputError as error:
+                raise InputError(f"previous: {error}") from None
+            if len(previous) != self.n:
+                raise InputError(f"previous has {len(previous)} rows for {self.n} targets")
+            for target, column in np.argwhere((previous < UNSERVED) | (previous >= self.m))[:1]:
                 raise InputError(
-                    f"{kind} {name(row)}: {'xy'[axis]} is {got}; "
-                    f"expected a finite number of size at most {LARGEST}"
+                    f"target {self.target_name(target)}: previous has {previous[target, column]}; "
+                    f"expected a camera from 0 to {self.m - 1}, or -1"
                 )
-        if 0 < (span := np.ptp(self.cameras, axis=0).max()) < 1 / LARGEST:
-            raise InputError(f"the cameras span only {span:.3g}; use a smaller unit of length")
+        vars(self).update(previous=previous, switch_cost=float(switch_cost))
+
+    def _check_enough_cameras(self) -> None:
+        forced = self.n if self.miss_cost is None else int(np.isinf(self.miss_cost).sum())
+        supply = int(self.site.capacity.sum()) if self.site else self.m
+        if supply < 2 * forced:
+            there = f"there are {self.m}" + f", of capacity {supply} in all" * (supply != self.m)
+            raise InputError(
+                f"too few cameras: {forced} targets need {2 * forced}, and {there}. A miss_cost "
+                "lets targets go unserved, and a Site's capacity lets a camera serve several"
+            )
 
     def _straightened(self, tolerance: object) -> Floats:
         if not isinstance(tolerance, Real) or not float(tolerance) >= 0:
@@ -160,3 +288,7 @@ class Instance:
                 f"target {self.target_name(target)} stands on camera {self.camera_name(camera)}, "
                 f"at {tuple(self.targets[target].tolist())}, so it has no tracking angle"
             )
+
+
+def _is_empty(targets: Any) -> bool:
+    return getattr(targets, "ndim", 1) > 0 and not len(targets)

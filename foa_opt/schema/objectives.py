@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Literal, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from foa_opt.schema.arrays import Floats
-from foa_opt.schema.errors import look_up
+from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.errors import InputError, look_up
 
 RIGHT_ANGLE_NOISE = 1e-12
 """Deviations below this many radians count as 0, so that rounding cannot hide an optimum of 0."""
@@ -14,12 +16,47 @@ RIGHT_ANGLE_NOISE = 1e-12
 
 @dataclass(frozen=True)
 class Objective:
-    """What to measure on each target, how to combine the measures, and which way is better."""
+    """A measure of your own. It goes wherever an objective's name goes.
+
+    Parameters
+    ----------
+    name
+        What results call it. It may not be the name of a built-in objective.
+    cost
+        ``cost(first, second, target)`` takes index arrays that broadcast, and returns those
+        triples' costs; inf forbids a triple. It is asked only about cameras ``first < second``
+        that see the target.
+    maximise
+        Whether more is better.
+    bottleneck
+        Whether the value is that of the worst target, and not the sum.
+
+    Examples
+    --------
+    >>> instance = foa.Instance([0, 2, 7, 10], [(3, 20), (8, 45)])
+    >>> x = instance.cameras[:, 0]
+    >>> cable = foa.Objective("cable", lambda i, j, k: abs(x[i] - x[j]))
+    >>> foa.solve(instance, cable).value
+    5.0
+    """
 
     name: str
-    measure: str
+    cost: Callable[[Ints, Ints, Ints], ArrayLike]
     maximise: bool = False
     bottleneck: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name or self.name in OBJECTIVES:
+            raise InputError(f"an Objective needs a name of its own; got {self.name!r}")
+        if not callable(self.cost):
+            raise InputError(
+                f"cost must be a function of three index arrays; got {self.cost!r:.60}"
+            )
+
+    @property
+    def measure(self) -> str:
+        """What is measured on each target; ``cost`` for a measure of your own."""
+        return "cost"
 
     @property
     def sign(self) -> int:
@@ -31,44 +68,70 @@ class Objective:
         """Whether values are angles."""
         return self.measure in ("angle", "deviation")
 
-    @property
-    def monotone(self) -> bool:
-        """Whether, on a line, moving a camera outward never hurts."""
-        return self.measure in ("ratio", "angle")
-
-    @property
-    def ideal(self) -> float | None:
-        """The best cost that any triple could have, where the measure has one."""
-        return {"ratio": 0.0, "angle": np.pi, "deviation": 0.0, "cosecant": 1.0}.get(self.measure)
-
     def combine(self, costs: Floats) -> float:
-        """The value of an assignment whose targets have these costs."""
-        if self.bottleneck:
+        """The value of an assignment whose targets have these costs; 0 where there are none."""
+        if self.bottleneck and len(costs):
             return float(costs.min() if self.maximise else costs.max())
         return float(costs.sum())
 
 
-OBJECTIVES = {
-    objective.name: objective
-    for objective in (
-        Objective("min-sum-ratios", "ratio"),
-        Objective("max-sum-angles", "angle", maximise=True),
-        Objective("min-max-ratio", "ratio", bottleneck=True),
-        Objective("max-min-angle", "angle", maximise=True, bottleneck=True),
-        Objective("min-sum-deviation", "deviation"),
-        Objective("min-sum-cosecant", "cosecant"),
-        Objective("min-max-cosecant", "cosecant", bottleneck=True),
-    )
+class BuiltIn(Objective):
+    """One of our own objectives. Its name says its sense, and the problem knows its costs."""
+
+    _measure: str
+
+    def __init__(self, name: str, measure: str) -> None:
+        sense, combination, _ = name.split("-")
+        vars(self).update(name=name, cost=None, _measure=measure)
+        vars(self).update(maximise=sense == "max", bottleneck=combination != "sum")
+
+    @property
+    def measure(self) -> str:
+        return self._measure
+
+
+ObjectiveName = Literal[
+    "min-sum-ratios",
+    "max-sum-angles",
+    "min-max-ratio",
+    "max-min-angle",
+    "min-sum-deviation",
+    "min-sum-cosecant",
+    "min-max-cosecant",
+    "min-sum-error",
+    "min-max-error",
+]
+ObjectiveLike = ObjectiveName | str | Objective
+"""The names complete in an editor, and any other string still passes a type check."""
+
+OBJECTIVES: dict[str, Objective] = {
+    name: BuiltIn(name, name.split("-")[2].removesuffix("s")) for name in get_args(ObjectiveName)
 }
 DEFAULT_OBJECTIVE = "min-sum-ratios"
+DEFAULT_SITE_OBJECTIVE = "min-sum-error"
+IDEALS = {"ratio": 0.0, "angle": np.pi, "deviation": 0.0, "cosecant": 1.0, "error": 0.0}
+"""The best that any triple could measure."""
 
-SUM_OF_COSTS = Objective("min-sum-costs", "cost")
-"""The objective of `solve_costs`, which has no geometry."""
+SUM_OF_COSTS, SUM_OF_GAINS = BuiltIn("min-sum-costs", "cost"), BuiltIn("max-sum-costs", "cost")
+"""The objectives of `solve_costs`, which has no geometry."""
 
 
 def objective_named(name: object) -> Objective:
-    """The objective that a user named."""
-    return look_up("objective", name, OBJECTIVES)
+    """The objective that a user named, or gave."""
+    return name if isinstance(name, Objective) else look_up("objective", name, OBJECTIVES)
+
+
+def position_error(one: Any, other: Any) -> Any:
+    """The error of a position found from two rays; inf where they are in line.
+
+    A ray is its unit vector (x, y, z), and the variance across it at the target. The terms may be
+    arrays or, where this is compiled, single numbers.
+    """
+    x = one[1] * other[2] - one[2] * other[1]
+    y = one[2] * other[0] - one[0] * other[2]
+    z = one[0] * other[1] - one[1] * other[0]
+    square = x * x + y * y + z * z
+    return np.sqrt((one[3] + other[3]) / (square * (square > 1e-24)))
 
 
 def quotient(numerator: Floats, denominator: Floats) -> Floats:

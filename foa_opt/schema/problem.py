@@ -1,121 +1,179 @@
 """An instance under an objective: the cost of every triple, and the value of an assignment."""
 
-from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from foa_opt.schema.arrays import Floats, Ints, ranks
+from foa_opt.schema.costs import BLOCK, Index
+from foa_opt.schema.costs import Costs as Costs
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.line import Line, Sides, offsets, split
-from foa_opt.schema.objectives import ANGLE_MEASURES, Objective, objective_named, quotient
+from foa_opt.schema.objectives import (
+    ANGLE_MEASURES,
+    DEFAULT_OBJECTIVE,
+    DEFAULT_SITE_OBJECTIVE,
+    IDEALS,
+    OBJECTIVES,
+    ObjectiveLike,
+    objective_named,
+    position_error,
+    quotient,
+)
+from foa_opt.schema.points import LARGEST
+from foa_opt.schema.sights import Sights
+from foa_opt.schema.site import SETTINGS
+from foa_opt.schema.triples import UNSERVED, Triples
 
-Index = Ints | int
-
-
-class Costs(ABC):
-    """Prices for giving two of m cameras to one of n targets. The solvers need no more."""
-
-    objective: Objective
-    n: int
-    m: int
-    whole = False
-    """Whether every cost is a whole number, so that bounds may be rounded up."""
-
-    @abstractmethod
-    def costs(self, first: Index, second: Index, target: Index) -> Floats:
-        """The triples' costs, broadcast over the indices. Infinity forbids a triple."""
-
-    @property
-    @abstractmethod
-    def halves(self) -> tuple[Ints, Ints] | None:
-        """Two sets of n cameras that some optimum pairs with each other, where that is proven."""
-
-    def losses(self, first: Index, second: Index, target: Index) -> Floats:
-        """The costs, negated where the objective is maximised."""
-        return self.objective.sign * self.costs(first, second, target)
-
-    def target_costs(self, assignment: Ints) -> Floats:
-        """Each target's cost under a valid assignment."""
-        return self.costs(assignment[:, 0], assignment[:, 1], np.arange(self.n))
-
-    def value(self, assignment: Ints) -> float:
-        """The objective value of a valid assignment."""
-        return self.objective.combine(self.target_costs(assignment))
-
-    def pair_count(self) -> int:
-        """How many pairs `pairs` gives, without building them."""
-        return self.n**2 if self.halves else self.m * (self.m - 1) // 2
-
-    def pairs(self) -> tuple[Ints, Ints]:
-        """The camera pairs that an optimum may need."""
-        if self.halves:
-            return np.repeat(self.halves[0], self.n), np.tile(self.halves[1], self.n)
-        first, second = np.triu_indices(self.m, 1)
-        return first, second
-
-    def onto_halves(self, assignment: Ints) -> Ints:
-        """An assignment of finite value, changed to use only `pairs`, and no worse for it."""
-        return assignment
-
-    def checked(self, assignment: ArrayLike) -> Ints:
-        """The assignment as integers, once it is known to give each target its own two cameras."""
-        rows = as_assignment(assignment)
-        if len(rows) != self.n:
-            raise InputError(f"the assignment has {len(rows)} rows for {self.n} targets")
-        for target, column in np.argwhere((rows < 0) | (rows >= self.m))[:1]:
-            raise InputError(
-                f"camera indices run from 0 to {self.m - 1}; "
-                f"row {target} of the assignment has {rows[target, column]}"
-            )
-        for camera in np.flatnonzero(np.bincount(rows.ravel()) > 1)[:1]:
-            users = " and ".join(map(str, np.nonzero(rows == camera)[0][:2]))
-            raise InputError(f"camera {camera} is used twice, in rows {users} of the assignment")
-        return rows
+NEAR_LINE = 0.05
+"""Cameras within this share of their span from a line may be meant to stand on it."""
 
 
 class Problem(Costs):
-    """The costs that an objective gives to an instance's triples."""
+    """The costs that an objective gives to an instance's triples.
 
-    def __init__(self, instance: Instance, objective: str) -> None:
+    Attributes
+    ----------
+    departures
+        The names of whatever makes it other than `textbook`.
+    """
+
+    def __init__(self, instance: Instance, objective: ObjectiveLike | None = None) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"instance must be an Instance; got {type(instance).__name__}")
-        self.instance = instance
-        self.objective = objective_named(objective)
-        self.n, self.m = instance.n, instance.m
-        if line := instance.line:
-            self.cameras = np.column_stack([line.positions, np.zeros(self.m)])
-            self.targets = np.column_stack([line.feet, line.depths])
-        elif self.objective.measure == "ratio":
-            raise InputError(f"{objective} needs cameras on a line; {self.off_line()}")
-        else:
-            self.cameras, self.targets = instance.cameras, instance.targets
+        self.instance, self.n, self.m, site = instance, instance.n, instance.m, instance.site
+        self.objective = objective_named(
+            default_objective(instance) if objective is None else objective
+        )
+        self.camera_name, self.target_name = instance.camera_name, instance.target_name  # type: ignore[method-assign]
+        self.heights = site.height if site and site.height.any() else None
+        self.priorities = instance.priorities
+        self.switch_cost = 0.0 if instance.previous is None else instance.switch_cost
+        self._refuse_the_meaningless()
+        if site:
+            self.capacity = site.capacity.clip(max=max(1, self.n))
+        if instance.miss_cost is not None:
+            costs = instance.miss_cost * (1 if self.priorities is None else self.priorities)
+            self.miss_losses = np.where(costs < np.inf, self.objective.sign * costs, np.inf)
+        limits = self._limits()
+        self.plain, self.departures = not limits, limits + self._other_costs()
+        self.textbook = not self.departures
+
+    @cached_property
+    def line(self) -> Line:
+        """The line, for code that runs on line instances only.
+
+        For the ratios, its depths include the cameras' height and the targets' priorities.
+        """
+        line = self.instance.line
+        assert line is not None
+        if self.objective.measure != "ratio":
+            return line
+        depths = line.depths if self.heights is None else np.hypot(line.depths, self.heights[0])
+        return replace(line, depths=depths if self.priorities is None else depths * self.priorities)
+
+    @cached_property
+    def cameras(self) -> Floats:
+        """The cameras, in the line's own coordinates if there is one."""
+        line = self.instance.line
+        return (
+            np.column_stack([line.positions, np.zeros(self.m)]) if line else self.instance.cameras
+        )
+
+    @cached_property
+    def targets(self) -> Floats:
+        """The targets, in the coordinates of `line` if there is one."""
+        if not self.instance.line:
+            return self.instance.targets
+        return np.column_stack([self.line.feet, self.line.depths])
+
+    @cached_property
+    def sights(self) -> Sights:
+        """The sights of the cameras that are in service."""
+        sights = self.instance._sights
+        return sights if self.capacity.all() else sights.where(self.capacity[sights.cameras] > 0)
 
     @property
-    def line(self) -> Line:
-        """The line, for code that runs on line instances only."""
-        assert self.instance.line is not None
-        return self.instance.line
+    def ideal(self) -> float | None:
+        measure = self.objective.measure
+        if self.textbook or IDEALS.get(measure) == 0:
+            return IDEALS[measure]
+        return None
+
+    @property
+    def halves(self) -> tuple[Ints, Ints] | None:
+        # On a line, moving a camera outward never hurts these two measures.
+        if self.textbook and self.objective.measure in ("ratio", "angle") and self.instance.line:
+            return self.sides.left, self.sides.right
+        return None
+
+    def costs(self, first: Index, second: Index, target: Index) -> Floats:
+        if self.textbook:
+            return self._measures(first, second, target)
+        first, second, target = np.broadcast_arrays(first, second, target)
+        allowed = first != second
+        if not self.plain:
+            allowed = allowed & self.sights.holds(first, target) & self.sights.holds(second, target)
+        costs = np.full(first.shape, self.objective.sign * np.inf)
+        ends = first[allowed], second[allowed]
+        costs[allowed] = self._seen_costs(np.minimum(*ends), np.maximum(*ends), target[allowed])
+        return costs
+
+    def triple_count(self) -> int:
+        return super().triple_count() if self.plain else int(self.sights.pair_counts().sum())
+
+    def triple_blocks(self) -> Iterator[Triples]:
+        if self.plain:
+            yield from super().triple_blocks()
+            return
+        sights = self.sights
+        ends = np.flatnonzero(np.diff(np.cumsum(sights.pair_counts()) // BLOCK, append=-1)) + 1
+        for start, stop in pairwise([0, *ends]):
+            one, other = sights.pairs(start, stop)
+            triples = sights.cameras[one], sights.cameras[other], sights.targets[one]
+            costs = self._seen_costs(*triples)
+            yield Triples(*triples, costs).where(np.isfinite(costs))
+
+    def switches(self, camera: Index, target: Index) -> Ints:
+        """1 where a camera is new to a target and 0 elsewhere, as everywhere without `previous`."""
+        if (previous := self.instance.previous) is None:
+            return np.zeros(np.broadcast(camera, target).shape, np.int64)
+        new = (previous[target, 0] != camera) & (previous[target, 1] != camera)
+        return np.asarray(new & (camera != UNSERVED), np.int64)
+
+    def rays(self, camera: Index, target: Index) -> tuple[Floats, Floats, Floats, Floats]:
+        """The sights as `position_error` takes them."""
+        (x, y), (target_x, target_y) = self.instance.cameras.T, self.instance.targets.T
+        dx, dy = x[camera] - target_x[target], y[camera] - target_y[target]
+        dz = 0.0 if self.heights is None else self.heights[camera]
+        site = self.instance.site
+        noise = np.radians(site.noise_deg[camera] if site else SETTINGS["noise_deg"][0])
+        lengths = np.sqrt(dx * dx + dy * dy + dz * dz)
+        return dx / lengths, dy / lengths, dz / lengths, (noise * lengths) ** 2
+
+    def angles(self, first: Index, second: Index, target: Index) -> Floats:
+        """The triples' tracking angles in radians, whatever the objective."""
+        return ANGLE_MEASURES["angle"](*self._sine_cosine(first, second, target))
+
+    def why_forbidden(self, assignment: Ints) -> str | None:
+        """Words for a triple of a valid assignment that is not allowed, if there is one."""
+        for target in np.flatnonzero(np.isinf(self.target_costs(assignment)))[:1]:
+            first, second = map(self.camera_name, assignment[target])
+            name, measure = self.target_name(target), self.objective.measure
+            for camera in assignment[target][~self.instance.can_see(assignment[target], target)]:
+                return f"camera {self.camera_name(camera)} cannot see target {name}"
+            return f"cameras {first} and {second} give target {name} an infinite {measure}"
+        return None
 
     @cached_property
     def sides(self) -> Sides:
         """The left and right cameras of a line instance."""
         return split(self.line.positions, self.n)
-
-    @property
-    def halves(self) -> tuple[Ints, Ints] | None:
-        if self.objective.monotone and self.instance.line:
-            return self.sides.left, self.sides.right
-        return None
-
-    def costs(self, first: Index, second: Index, target: Index) -> Floats:
-        if self.objective.measure == "ratio":
-            positions = self.line.positions
-            return quotient(self.line.depths[target], np.abs(positions[second] - positions[first]))
-        return ANGLE_MEASURES[self.objective.measure](*self._sine_cosine(first, second, target))
 
     def onto_halves(self, assignment: Ints) -> Ints:
         return self.sides.assignment(*self.side_ranks(assignment).T) if self.halves else assignment
@@ -130,17 +188,19 @@ class Problem(Costs):
         left, right = np.sort(place[assignment], axis=1).T
         return np.column_stack([ranks(-left), ranks(right)])
 
-    def angles(self, first: Index, second: Index, target: Index) -> Floats:
-        """The triples' tracking angles in radians, whatever the objective."""
-        return ANGLE_MEASURES["angle"](*self._sine_cosine(first, second, target))
-
     def off_line(self) -> str:
         """Words for the camera that is furthest from the line, and what to do about it."""
         distances = offsets(self.instance.cameras)
+        advice = "line_tolerance, or --line-tolerance, accepts offsets up to a given size"
+        if (
+            self.instance.site
+            or distances.max() > NEAR_LINE * np.ptp(self.instance.cameras, axis=0).max()
+        ):
+            names = (name for name, each in OBJECTIVES.items() if each.measure != "ratio")
+            advice = f"in the plane, auto solves the objectives {', '.join(names)}"
         return (
             f"camera {self.instance.camera_name(int(distances.argmax()))} is "
-            f"{distances.max():.3g} from the line that fits best "
-            "(line_tolerance, or --line-tolerance, accepts offsets up to a given size)"
+            f"{distances.max():.3g} from the line that fits best ({advice})"
         )
 
     def inside_thales_circle(self) -> str | None:
@@ -154,35 +214,142 @@ class Problem(Costs):
             f"it sees the outermost two at {np.degrees(angles[worst]):.1f} degrees"
         )
 
+    def _refuse_the_meaningless(self) -> None:
+        objective = self.objective
+        if objective.measure == "ratio" and not self.instance.line:
+            raise InputError(f"{objective.name} needs cameras on a line; {self.off_line()}")
+        if objective.measure == "ratio" and self.heights is not None and np.ptp(self.heights):
+            raise InputError(f"{objective.name} needs cameras on a line, and so at one height")
+        if objective.maximise and objective.bottleneck and self.priorities is not None:
+            raise InputError(
+                f"priorities have no meaning for {objective.name}, where a greater one would make "
+                "its target matter less; min-max-cosecant and min-max-error take them"
+            )
+
+    def _limits(self) -> list[str]:
+        """The names of whatever makes the problem other than `plain`."""
+        instance, site = self.instance, self.instance.site
+        found = {"visible": bool(instance._mask), "miss_cost": instance.miss_cost is not None}
+        if site:
+            found |= {
+                "max_range": bool((site.max_range < np.inf).any()),
+                "fov_deg": bool((site.fov_deg < 360).any()),
+                "obstacles": bool(site.obstacles),
+                "capacity": bool((site.capacity != 1).any()),
+            }
+            if not any(found.values()):
+                ours, theirs = (
+                    each.view(np.complex128) for each in (instance.targets, site.cameras)
+                )
+                found["a target on a camera"] = bool(np.isin(ours, theirs).any())
+        return [name for name, present in found.items() if present]
+
+    def _other_costs(self) -> list[str]:
+        """The names of whatever makes a triple's cost other than a measure of the paper's."""
+        measure = self.objective.measure
+        found = {
+            self.objective.name: measure in ("error", "cost"),
+            "height": self.heights is not None and measure != "ratio",
+            "priorities": self.priorities is not None and measure != "ratio",
+            "switch_cost": self.switch_cost > 0,
+        }
+        return [name for name, present in found.items() if present]
+
+    def _seen_costs(self, first: Ints, second: Ints, target: Ints) -> Floats:
+        """The costs of triples whose cameras, ``first < second``, both see the target."""
+        costs = self._measures(first, second, target)
+        if self.priorities is not None and self.objective.measure != "ratio":
+            costs = costs * self.priorities[target]
+        if self.switch_cost:
+            switches = self.switches(first, target) + self.switches(second, target)
+            costs = costs + self.objective.sign * self.switch_cost * switches
+        return costs
+
+    def _measures(self, first: Index, second: Index, target: Index) -> Floats:
+        measure = self.objective.measure
+        if measure == "ratio":
+            positions = self.line.positions
+            return quotient(self.line.depths[target], np.abs(positions[second] - positions[first]))
+        if measure == "error":
+            with np.errstate(divide="ignore"):
+                return np.asarray(
+                    position_error(self.rays(first, target), self.rays(second, target))
+                )
+        if measure == "cost":
+            return self._own_costs(*np.atleast_1d(first, second, target))
+        return ANGLE_MEASURES[measure](*self._sine_cosine(first, second, target))
+
+    def _own_costs(self, first: Ints, second: Ints, target: Ints) -> Floats:
+        """A user's costs, checked."""
+        objective = self.objective
+        if not len(target):
+            return np.zeros(0)
+        returned = objective.cost(first.copy(), second.copy(), target.copy())
+        try:
+            costs = np.broadcast_to(
+                np.ma.asarray(returned, np.float64).filled(np.inf), target.shape
+            )
+        except (TypeError, ValueError):
+            raise InputError(
+                f"the cost of {objective.name} must return one number for each of the "
+                f"{len(target)} triples that it is given; got {returned!r:.60}"
+            ) from None
+        forbidden = np.isinf(costs) if objective.maximise else costs == np.inf
+        for bad in np.flatnonzero(~forbidden & ~(np.abs(costs) <= LARGEST))[:1]:
+            raise InputError(
+                f"the cost of {objective.name} is {'NaN' if np.isnan(costs[bad]) else costs[bad]} "
+                f"for cameras {self.camera_name(first[bad])} and {self.camera_name(second[bad])} "
+                f"and target {self.target_name(target[bad])}; expected a number, or inf to forbid"
+            )
+        return np.where(forbidden, objective.sign * np.inf, costs)
+
     def _sine_cosine(self, first: Index, second: Index, target: Index) -> tuple[Floats, Floats]:
         """The angle's sine and cosine, times the lengths of both sight lines."""
-        (x, y), (target_x, target_y) = self.cameras.T, self.targets.T
+        (x, y), line = self.cameras.T, self.instance.line
+        target_x, target_y = (line.feet, line.depths) if line else self.targets.T
         first, second = np.minimum(first, second), np.maximum(first, second)
         ux, uy = x[first] - target_x[target], y[first] - target_y[target]
         vx, vy = x[second] - target_x[target], y[second] - target_y[target]
         # Crossing with the baseline, not the other sight line, keeps narrow angles accurate.
-        cross = ux * (y[second] - y[first]) - uy * (x[second] - x[first])
-        return np.abs(cross), ux * vx + uy * vy
+        dx, dy = x[second] - x[first], y[second] - y[first]
+        cross, dot = np.abs(ux * dy - uy * dx), ux * vx + uy * vy
+        if self.heights is None:
+            return cross, dot
+        uz, vz = self.heights[first], self.heights[second]
+        tilt = np.hypot(uy * (vz - uz) - uz * dy, uz * dx - ux * (vz - uz))
+        return np.hypot(cross, tilt), dot + uz * vz
 
 
-def as_assignment(data: Any) -> Ints:
-    """Rows of two whole numbers."""
-    try:
-        rows = np.asarray(data)
-    except ValueError:
-        raise InputError("an assignment must have two cameras in every row") from None
-    if rows.ndim != 2 or rows.shape[1] != 2:
-        raise InputError(f"an assignment must have shape (n, 2); got {rows.shape}")
-    if rows.dtype.kind not in "iuf" or not ((rows == rows.round()) & (abs(rows) < 2**53)).all():
-        raise InputError("an assignment must hold camera indices, which are whole numbers")
-    return rows.astype(np.int64)
+def default_objective(instance: Instance) -> str:
+    """The objective where none is named."""
+    return DEFAULT_SITE_OBJECTIVE if instance.site else DEFAULT_OBJECTIVE
 
 
-def evaluate(instance: Instance, objective: str, assignment: ArrayLike) -> float:
-    """The objective value of an assignment, whose row k holds target k's two cameras.
+def evaluate(instance: Instance, objective: ObjectiveLike, assignment: ArrayLike) -> float:
+    """The objective value of an assignment.
 
-    The value is infinite where a pair gives its target no depth. An assignment that reuses a
-    camera raises `InputError`.
+    Parameters
+    ----------
+    instance, objective
+        As in `solve`.
+    assignment
+        Row k holds target k's two cameras, or (-1, -1) where it is unserved.
+
+    Returns
+    -------
+    float
+        The value. It is infinitely bad where a pair gives its target no depth, or cannot see it.
+
+    Raises
+    ------
+    InputError
+        If a camera is over its capacity, or a target that must be served is not.
+
+    Examples
+    --------
+    >>> instance = foa.Instance([0, 2, 7, 10], [(3, 20), (8, 45)])
+    >>> foa.evaluate(instance, "min-sum-ratios", [(1, 2), (0, 3)])
+    8.5
     """
     problem = Problem(instance, objective)
     return problem.value(problem.checked(assignment))

@@ -12,9 +12,13 @@ from numpy.typing import ArrayLike
 
 from foa_opt.schema import saving
 from foa_opt.schema.arrays import Floats, FrozenDict, Ints, frozen
+from foa_opt.schema.costs import as_assignment
+from foa_opt.schema.display import html_table
 from foa_opt.schema.errors import InputError, look_up
-from foa_opt.schema.instance import Instance
-from foa_opt.schema.problem import Problem, as_assignment
+from foa_opt.schema.instance import VERSION_2_PREFIX, Instance
+from foa_opt.schema.objectives import OBJECTIVES, ObjectiveLike
+from foa_opt.schema.problem import Problem
+from foa_opt.schema.triples import UNSERVED
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,7 +75,7 @@ class Solution:
     Attributes
     ----------
     assignment
-        Row k holds target k's two cameras, in the caller's indices. None where there is none.
+        Row k holds target k's two cameras, or (-1, -1) where it is unserved. None if there is none.
     objective, method, runtime
         What was asked, what ran, and for how many seconds.
     value
@@ -118,20 +122,16 @@ class Solution:
 
     @classmethod
     def from_assignment(
-        cls, instance: Instance, objective: str, assignment: ArrayLike
+        cls, instance: Instance, objective: ObjectiveLike, assignment: ArrayLike
     ) -> "Solution":
         """Wrap an answer from elsewhere. It gets its true value and no bound."""
         problem = Problem(instance, objective)
         rows = problem.checked(assignment)
-        for target in np.flatnonzero(np.isinf(problem.target_costs(rows)))[:1]:
-            first, second = map(instance.camera_name, rows[target])
-            raise InputError(
-                f"cameras {first} and {second} give target {instance.target_name(target)} "
-                f"an infinite {problem.objective.measure}"
-            )
+        if reason := problem.why_forbidden(rows):
+            raise InputError(reason)
         return cls(
             rows,
-            objective,
+            problem.objective.name,
             method="external",
             value=problem.value(rows),
             bound=None,
@@ -148,27 +148,53 @@ class Solution:
                 f"{self.fingerprint!s:.12}, and this instance's is {instance.fingerprint:.12}"
             )
 
-    def to_frame(self, instance: Instance) -> "pd.DataFrame":
-        """One row for each target: its cameras, their baseline, its angle and its cost."""
+    def to_frame(
+        self, instance: Instance, objective: ObjectiveLike | None = None
+    ) -> "pd.DataFrame":
+        """One row for each target: its cameras, their baseline, its angle and its cost.
+
+        An unserved target has only a cost. With a previous assignment, ``switches`` counts the new
+        cameras. `objective` is needed for an `Objective` of your own.
+        """
         import pandas as pd
 
-        problem = Problem(instance, self.objective)
-        self.check_instance(instance)
+        problem = self._problem(instance, objective)
         if self.assignment is None:
             raise InputError(f"the solution has no assignment; its status is {self.status}")
         rows = problem.checked(self.assignment)
         first, second = rows.T
+        targets, served = np.arange(instance.n), first != UNSERVED
         cameras = np.array(instance.camera_ids or range(instance.m))
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "target": instance.target_ids or range(instance.n),
                 "camera_1": cameras[first],
                 "camera_2": cameras[second],
                 "baseline": np.hypot(*(instance.cameras[first] - instance.cameras[second]).T),
-                "angle": problem.angles(first, second, np.arange(instance.n)),
+                "angle": problem.angles(first, second, targets),
                 "cost": problem.target_costs(rows),
             }
         )
+        if instance.miss_cost is not None:
+            if not instance.camera_ids:
+                table = table.astype({"camera_1": "Int64", "camera_2": "Int64"})
+            table.loc[~served, ["camera_1", "camera_2", "baseline", "angle"]] = None
+        if instance.previous is not None:
+            table["switches"] = problem.switches(rows, targets[:, None]).sum(axis=1)
+        return table
+
+    def _problem(self, instance: Instance, objective: ObjectiveLike | None = None) -> Problem:
+        """The problem that this solves. A user's own objective is known here only by name."""
+        if objective is None and self.objective not in OBJECTIVES:
+            raise InputError(
+                f"unknown objective {self.objective!r}; choose from {', '.join(OBJECTIVES)}, "
+                "or pass your own Objective as objective="
+            )
+        problem = Problem(instance, self.objective if objective is None else objective)
+        if problem.objective.name != self.objective:
+            raise InputError(f"the solution is for {self.objective}, not {problem.objective.name}")
+        self.check_instance(instance)
+        return problem
 
     def save(self, path: saving.PathLike) -> None:
         """Write a JSON file, atomically."""
@@ -177,7 +203,7 @@ class Solution:
     def to_dict(self) -> dict[str, Any]:
         """The contents of the JSON file."""
         return {
-            "version": saving.VERSION,
+            "version": self._version(),
             "objective": self.objective,
             "method": self.method,
             "status": self.status.value,
@@ -191,6 +217,26 @@ class Solution:
             "assignment": None if self.assignment is None else self.assignment.tolist(),
             "certificate": self.certificate and self.certificate.to_dict(),
         }
+
+    def _version(self) -> int:
+        """The oldest file format that can hold this solution."""
+        known = self.objective in (*list(OBJECTIVES)[:7], "min-sum-costs")
+        unserved = self.assignment is not None and (self.assignment == UNSERVED).all(axis=1).any()
+        extended = str(self.fingerprint).startswith(VERSION_2_PREFIX)
+        return 1 if known and not unserved and not extended else 2
+
+    def _repr_html_(self) -> str:
+        rows = self.assignment
+        served = (
+            None if rows is None else f"{(rows[:, 0] != UNSERVED).sum()} of {len(rows)} targets"
+        )
+        facts = {
+            name: getattr(self, name)
+            for name in ("objective", "method", "status", "value", "bound")
+        }
+        gap = None if self.gap is None else f"{100 * self.gap:.3g}%"
+        more = {"gap": gap, "served": served, "reason": self.stats.get("reason")}
+        return html_table("Solution", facts | more | {"runtime": f"{self.runtime:.3g} s"})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Solution) and self.to_dict() == other.to_dict()
@@ -210,6 +256,7 @@ class Solution:
 
 def unused_cameras(instance: Instance, assignment: Ints | None) -> dict[str, list[int]]:
     """The entry of `stats` that lists the idle cameras, where there are any."""
-    if assignment is None or instance.m == 2 * instance.n:
+    if assignment is None:
         return {}
-    return {"unused_cameras": np.setdiff1d(np.arange(instance.m), assignment).tolist()}
+    idle = np.flatnonzero(np.bincount(assignment.ravel() + 1, minlength=instance.m + 1)[1:] == 0)
+    return {"unused_cameras": idle.tolist()} if len(idle) else {}

@@ -203,6 +203,6 @@ class Case:
 
 def _trivial_proof(problem: Problem) -> Proof:
     objective = problem.objective
-    assert objective.ideal is not None
-    bound = objective.combine(np.full(problem.n, objective.ideal))
+    assert problem.ideal is not None
+    bound = objective.combine(np.full(problem.n, problem.ideal))
     return Proof(bound, f"the limit on any one {objective.measure}")

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from foa_opt.mip.formulation import formulate
-from foa_opt.mip.program import Triples
 from foa_opt.mip.solve import call_backend
 from foa_opt.run import Run
 from foa_opt.run.preconditions import MAX_COLUMNS
 from foa_opt.run.settings import MipSettings
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.problem import Costs
+from foa_opt.schema.triples import Triples
 
 MAX_PAIRS = 10_000_000
 MAX_TRIPLES = 200_000_000
@@ -65,7 +65,7 @@ def columns_below(
         if (count := count + len(pairs)) > MAX_COLUMNS:
             return None
         kept.append(np.stack([first[pairs], second[pairs], np.full_like(pairs, target)]))
-    return Triples.of(problem, *np.hstack(kept)), level
+    return problem.allowed(*np.hstack(kept)), level
 
 
 def _ask(run: Run[Costs], triples: Triples, level: float, settings: MipSettings) -> None:

@@ -12,7 +12,6 @@ import numpy as np
 from foa_opt.engines.triples.branch_and_bound import search
 from foa_opt.engines.triples.relaxation import Relaxation, affordable
 from foa_opt.engines.triples.rounding import round_and_solve
-from foa_opt.mip.program import Triples
 from foa_opt.mip.solve import solve_sum, solve_whole
 from foa_opt.run import Run
 from foa_opt.run.preconditions import MAX_COLUMNS
@@ -50,8 +49,10 @@ def reduce_and_solve(run: Run[Costs], potentials: Floats, settings: MipSettings)
         targets, pairs, (*_, limit) = lp.cheapest(duals, needed, count)
         own = np.column_stack([np.arange(problem.n), np.sort(problem.onto_halves(run.assignment))])
         target, first, second = np.unique(np.vstack([lp.triples(targets, pairs), own]), axis=0).T
-        triples = Triples.of(problem, first, second, target)
-        finished = solve_sum(run, triples, settings, duals.dual_bound + limit, lp.potentials(duals))
+        triples = problem.allowed(first, second, target)
+        finished = solve_sum(
+            run, triples, settings, duals.dual_bound + limit, -lp.potentials(duals)
+        )
         if not finished:
             return
         if limit >= needed:

@@ -8,7 +8,7 @@ from foa_opt.engines.triples.relaxation import Relaxation, affordable
 from foa_opt.numerics.column_generation import Round
 from foa_opt.run import Run
 from foa_opt.schema.arrays import Floats, Ints
-from foa_opt.schema.problem import Costs, Index
+from foa_opt.schema.costs import Costs, Index
 
 ROUNDINGS = 6
 """How often the LP's solution is rounded and polished, under different noise."""
@@ -23,7 +23,7 @@ WIDE_GAP = 0.02
 def solve_and_round(run: Run[Costs]) -> Floats:
     """Work until eps is proven or the means are spent, and return the cameras' potentials."""
     problem, potentials = run.problem, np.zeros(run.problem.m)
-    if (ideal := problem.objective.ideal) is not None:
+    if (ideal := problem.ideal) is not None:
         run.new_bound(problem.n * ideal)
     start = complete(problem, np.full((problem.n, 2), -1))
     polish(run, start if run.assignment is None else run.assignment)

@@ -8,7 +8,8 @@ from foa_opt.qptas.buckets import conforming
 from foa_opt.qptas.pairings import Partial
 from foa_opt.qptas.search import Search
 from foa_opt.schema.arrays import Bools, Floats, Ints, ranks
-from foa_opt.schema.problem import Index, Problem
+from foa_opt.schema.costs import Index
+from foa_opt.schema.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

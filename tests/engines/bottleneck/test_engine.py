@@ -8,7 +8,6 @@ import pytest
 import foa_opt as foa
 from foa_opt.engines import bottleneck
 from foa_opt.engines.bottleneck import steps, threshold_search
-from foa_opt.mip.program import Triples
 from foa_opt.mip.solve import minimise_worst
 from foa_opt.run import Run
 from foa_opt.schema.problem import Problem
@@ -223,7 +222,7 @@ def test_the_textbook_model_takes_its_start():
     run = Run(problem)
     run.new_incumbent(problem.sides.assignment(np.arange(4), np.arange(4)))
     start = run.value
-    minimise_worst(run, Triples.over(problem, *problem.pairs()), foa.Exact())
+    minimise_worst(run, problem.triples(), foa.Exact())
     assert run.stats["start_value"] == start > run.value
 
 

@@ -10,7 +10,6 @@ import foa_opt as foa
 from foa_opt.mip.backends.contract import Request
 from foa_opt.mip.backends.table import load
 from foa_opt.mip.formulation import formulate
-from foa_opt.mip.program import Triples
 from foa_opt.run import Run
 from foa_opt.schema.problem import Problem
 from tests import truth
@@ -49,7 +48,7 @@ def poor_start(instance, objective="min-sum-ratios"):
 def request_for(instance, *, warm=True, run=None, **fields):
     """The unreduced model of the sum of ratios, in thousandths, with the poor start."""
     problem = Problem(instance, "min-sum-ratios")
-    triples = Triples.over(problem, *problem.pairs())
+    triples = problem.triples()
     model = formulate(problem, triples, 1000 * triples.cost, bottleneck=False)
     start = model.point(poor_start(instance).assignment) if warm else None
     return Request(model, Run(problem, **run or {}), start, absolute_gap=0.01, **fields)

@@ -1,0 +1,79 @@
+"""Walls and pillars, and the sight lines that they block. shapely loads only if there are any."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from foa_opt.schema.arrays import Bools, Floats
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.points import LARGEST
+
+CLEARANCE = 1e-9
+"""The share of a sight line, at each end, that may touch an obstacle."""
+
+
+class Obstacles(tuple[Any, ...]):
+    """Valid shapely lines and polygons."""
+
+    def __new__(cls, given: Iterable[Any] | None = ()) -> "Obstacles":
+        if hasattr(given, "geom_type"):  # One shape, or a GeoDataFrame or its column of shapes.
+            given = getattr(given, "geometry", [given])
+        if isinstance(given, str | Mapping) or not isinstance(given, Iterable | None):
+            raise InputError(f"obstacles must be a list of walls or shapes; got {given!r:.60}")
+        listed = enumerate(() if given is None else given)
+        return super().__new__(
+            cls, (part for index, each in listed for part in _parts(each, index))
+        )
+
+    def block(self, cameras: Floats, targets: Floats) -> Bools:
+        """For each row, whether an obstacle meets the line between the two points."""
+        blocked = np.zeros(len(cameras), bool)
+        if self:
+            import shapely
+
+            # Rounding may put a point that is meant to lie on a wall just behind it.
+            rounding = 64 * np.spacing(np.abs(cameras).max(axis=1))
+            lengths = np.hypot(*(targets - cameras).T)
+            shares = np.maximum(CLEARANCE, rounding / np.maximum(lengths, 4 * rounding))
+            inset = (targets - cameras) * shares[:, None]
+            lines = shapely.linestrings(np.stack([cameras + inset, targets - inset], axis=1))
+            blocked[self._tree.query(lines, predicate="intersects")[0]] = True
+        return blocked
+
+    @cached_property
+    def _tree(self) -> Any:
+        import shapely
+
+        return shapely.STRtree(self)
+
+
+def _parts(given: Any, index: int) -> list[Any]:
+    """One obstacle as plain lines and polygons."""
+    import shapely
+    from shapely.geometry import shape
+
+    try:
+        with np.errstate(invalid="ignore"):
+            if isinstance(given, Mapping) or hasattr(given, "__geo_interface__"):
+                whole = shape(given)
+            else:
+                whole = (
+                    shapely.from_wkt(given) if isinstance(given, str) else shapely.LineString(given)
+                )
+    except (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, AttributeError):
+        raise InputError(
+            f"obstacle {index} is {given!r:.60}; expected a list of two or more (x, y) points, "
+            "or a shapely line or polygon"
+        ) from None
+    if not (np.abs(shapely.get_coordinates(whole)) <= LARGEST).all():
+        raise InputError(f"obstacle {index} has a coordinate that is not a finite number")
+    if hasattr(whole, "geoms") and not whole.is_empty:
+        return [part for each in whole.geoms for part in _parts(each, index)]
+    if whole.is_empty or whole.geom_type == "Point":
+        raise InputError(f"obstacle {index} is {whole.wkt}; expected a line or a polygon")
+    if not whole.is_valid:
+        raise InputError(f"obstacle {index} is broken: {shapely.is_valid_reason(whole)}")
+    whole = shapely.force_2d(whole)
+    return [shapely.LineString(whole) if whole.geom_type == "LinearRing" else whole]

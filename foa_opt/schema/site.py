@@ -1,0 +1,161 @@
+"""What stays fixed while targets come and go: the cameras, what they can see, and the obstacles."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from foa_opt.schema import frames
+from foa_opt.schema.arguments import one_each
+from foa_opt.schema.arrays import Floats, Ints, frozen
+from foa_opt.schema.display import html_table
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.obstacles import Obstacles
+from foa_opt.schema.points import LARGEST, as_ids, as_points
+
+SETTINGS: dict[str, tuple[float, Any, str]] = {
+    "max_range": (np.inf, lambda x: x > 0, "a positive distance"),
+    "heading_deg": (0, np.isfinite, "a finite angle"),
+    "fov_deg": (360, lambda x: (x > 0) & (x <= 360), "an opening above 0 and at most 360"),
+    "height": (0, lambda x: (x >= 0) & (x <= LARGEST), "a finite height of 0 or more"),
+    "noise_deg": (0.1, lambda x: (x > 0) & (x < 360), "a positive angle"),
+    "capacity": (1, lambda x: (x >= 0) & (x == np.round(x)), "a whole number of 0 or more"),
+}
+"""Each camera setting's default, its test, and words for what passes."""
+UNLIMITED = 2**31
+"""The capacity that stands for any greater one."""
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Site:
+    """Cameras with their limits, among obstacles. Immutable.
+
+    A camera sees a target that is in range, in its field of view, and behind no obstacle. Each
+    camera setting is one number, or one for each camera, and is kept as an array.
+
+    Parameters
+    ----------
+    cameras, camera_ids
+        As in `Instance`. A DataFrame's columns give any settings that are not passed.
+    max_range
+        How far a camera sees, along the ground. By default there is no limit.
+    heading_deg, fov_deg
+        Where it looks, anticlockwise from +x, and the full opening. By default it sees all round.
+    height
+        Its height above the targets' plane.
+    noise_deg
+        The standard deviation of the bearings that it measures.
+    capacity
+        How many targets it can serve at once; 0 takes it out of service.
+    obstacles
+        Walls as lists of points, or shapely lines and polygons. A camera that is mounted on one
+        is not hidden by touching it.
+
+    Examples
+    --------
+    >>> site = foa.Site([(0, 0), (9, 0), (9, 9)], max_range=12, obstacles=[[(6, 7), (8, 5)]])
+    >>> foa.Instance(site, [(4, 4)]).can_see([0, 1, 2], 0).tolist()
+    [True, True, False]
+    """
+
+    cameras: Floats
+    camera_ids: tuple[str, ...] | None
+    max_range: Floats
+    heading_deg: Floats
+    fov_deg: Floats
+    height: Floats
+    noise_deg: Floats
+    capacity: Ints
+    obstacles: Obstacles
+
+    def __init__(
+        self,
+        cameras: ArrayLike,
+        camera_ids: Iterable[object] | None = None,
+        *,
+        max_range: ArrayLike | None = None,
+        heading_deg: ArrayLike | None = None,
+        fov_deg: ArrayLike | None = None,
+        height: ArrayLike = 0,
+        noise_deg: ArrayLike = 0.1,
+        capacity: ArrayLike = 1,
+        obstacles: Iterable[Any] = (),
+    ) -> None:
+        points, fields = frozen(as_points(cameras, "camera")), vars(self)
+        fields.update(cameras=points, camera_ids=as_ids(camera_ids, cameras, len(points), "camera"))
+        check_coordinates(points, "camera", self.camera_name)
+        passed = max_range, heading_deg, fov_deg, height, noise_deg, capacity
+        given = {
+            name: _or_column(value, name, cameras)
+            for name, value in zip(SETTINGS, passed, strict=True)
+        }
+        for name, (default, test, words) in SETTINGS.items():
+            value = default if given[name] is None else given[name]
+            fields[name] = one_each(name, value, self.m, "camera", self.camera_name, test, words)
+        if given["heading_deg"] is None and (self.fov_deg < 360).any():
+            raise InputError("fov_deg needs heading_deg, the direction in which each camera looks")
+        fields["capacity"] = frozen(self.capacity.clip(max=UNLIMITED).astype(np.int64))
+        fields["obstacles"] = Obstacles(obstacles)
+
+    @property
+    def m(self) -> int:
+        """The number of cameras."""
+        return len(self.cameras)
+
+    def camera_name(self, index: int) -> str:
+        """A camera's id, or its index where cameras have no ids."""
+        return self.camera_ids[index] if self.camera_ids else str(index)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The settings that are not the defaults, and the obstacles, as in an instance's file."""
+        document: dict[str, Any] = {}
+        for name, (default, *_) in SETTINGS.items():
+            values = getattr(self, name)
+            if (values != default).any() or (name == "heading_deg" and (self.fov_deg < 360).any()):
+                document[name] = (values[0] if (values == values[0]).all() else values).tolist()
+        if self.obstacles:
+            document["obstacles"] = [shape.__geo_interface__ for shape in self.obstacles]
+        return document
+
+    @cached_property
+    def _identity(self) -> tuple[bytes, str, tuple[str, ...] | None]:
+        return self.cameras.tobytes(), json.dumps(self.to_dict()), self.camera_ids
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Site) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    def __repr__(self) -> str:
+        return f"Site({self.m} cameras, {len(self.obstacles)} obstacles)"
+
+    def _repr_html_(self) -> str:
+        spans = {name: np.unique(np.sort(getattr(self, name))[[0, -1]]) for name in SETTINGS}
+        settings = {name: " to ".join(f"{end:g}" for end in ends) for name, ends in spans.items()}
+        return html_table("Site", {"cameras": self.m, **settings, "obstacles": len(self.obstacles)})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Site, **self.to_dict()), (self.cameras, self.camera_ids)
+
+
+def check_coordinates(points: Floats, kind: str, name: Any) -> None:
+    """Refuse coordinates that arithmetic cannot handle. `name` names a point by its index."""
+    for row, axis in np.argwhere(~(np.abs(points) <= LARGEST))[:1]:
+        got = "NaN" if np.isnan(points[row, axis]) else points[row, axis]
+        raise InputError(
+            f"{kind} {name(row)}: {'xy'[axis]} is {got}; "
+            f"expected a finite number of size at most {LARGEST}"
+        )
+    if kind == "camera" and 0 < (span := max(map(np.ptp, points.T))) < 1 / LARGEST:
+        raise InputError(f"the cameras span only {span:.3g}; use a smaller unit of length")
+
+
+def _or_column(value: Any, name: str, cameras: Any) -> Any:
+    frame = frames.as_frame(cameras)
+    unset = value is None or (np.isscalar(value) and value == SETTINGS[name][0])
+    return frame[name] if unset and frame is not None and name in frame.columns else value
