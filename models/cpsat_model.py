@@ -19,24 +19,29 @@ def cost(objective, p, q, t):
     return abs(abs(cmath.phase(turn)) - (math.pi / 2 if "deviation" in objective else 0))
 
 
-def build(cameras, targets, objective="min-sum-ratios"):
-    """The model, its variables and their costs. x[i, j, k] says that i < j watch target k."""
-    costs = {}
-    for k, target in enumerate(targets):
-        for (i, p), (j, q) in combinations(enumerate(cameras), 2):
-            if (c := cost(objective, complex(*p), complex(*q), complex(*target))) < math.inf:
-                costs[i, j, k] = c
+def build(cameras, targets, objective="min-sum-ratios", costs=None, capacity=None):
+    """The model, its variables and their costs. x[i, j, k] says that i < j watch target k.
+
+    A site brings its own `costs`, by triple, and each camera's `capacity`: see site_file.py.
+    """
+    if costs is None:
+        costs = {
+            (i, j, k): cost(objective, complex(*p), complex(*q), complex(*target))
+            for k, target in enumerate(targets)
+            for (i, p), (j, q) in combinations(enumerate(cameras), 2)
+        }
+    costs = {triple: c for triple, c in costs.items() if c < math.inf}
 
     model = cp_model.CpModel()
     x = {triple: model.new_bool_var(f"x{triple}") for triple in costs}
     of_target = [[triple for triple in x if triple[2] == k] for k in range(len(targets))]
     for triples in of_target:
         model.add_exactly_one(x[triple] for triple in triples)
-    for h in range(len(cameras)):
-        model.add_at_most_one(x[i, j, k] for i, j, k in x if h in (i, j))
+    for h, most in enumerate(capacity or [1] * len(cameras)):
+        model.add(sum(x[i, j, k] for i, j, k in x if h in (i, j)) <= most)
 
     # CP-SAT takes whole numbers. This makes them as fine as 64 bits allow with room to spare.
-    scale = 2**52 / (sum(costs.values()) or 1)
+    scale = 2**52 / (sum(map(abs, costs.values())) or 1)
     sign = -1 if objective.startswith("max") else 1
     losses = [sum(sign * round(scale * costs[t]) * x[t] for t in ts) for ts in of_target]
     if "-sum-" in objective:
@@ -49,9 +54,9 @@ def build(cameras, targets, objective="min-sum-ratios"):
     return model, x, costs
 
 
-def solve(cameras, targets, objective="min-sum-ratios"):
+def solve(cameras, targets, objective="min-sum-ratios", **site):
     """The optimum, and each target's pair of cameras."""
-    model, x, costs = build(cameras, targets, objective)
+    model, x, costs = build(cameras, targets, objective, **site)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2  # One worker needs the full LP to prove its bound.

@@ -20,13 +20,17 @@ def cost(objective, p, q, t):
     return abs(angle - math.pi / 2) if "deviation" in objective else angle
 
 
-def build(cameras, targets, objective="min-sum-ratios"):
-    """The model. x[i, j, k] is 1 where cameras i < j watch target k."""
-    costs = {
-        (i, j, k): cost(objective, cameras[i], cameras[j], target)
-        for i, j in combinations(range(len(cameras)), 2)
-        for k, target in enumerate(targets)
-    }
+def build(cameras, targets, objective="min-sum-ratios", costs=None, capacity=None):
+    """The model. x[i, j, k] is 1 where cameras i < j watch target k.
+
+    A site brings its own `costs`, by triple, and each camera's `capacity`: see site_file.py.
+    """
+    if costs is None:
+        costs = {
+            (i, j, k): cost(objective, cameras[i], cameras[j], target)
+            for i, j in combinations(range(len(cameras)), 2)
+            for k, target in enumerate(targets)
+        }
     maximise = objective.startswith("max")
     model = pyo.ConcreteModel()
     model.targets = pyo.Set(initialize=range(len(targets)))
@@ -35,6 +39,8 @@ def build(cameras, targets, objective="min-sum-ratios"):
     model.cost = pyo.Param(model.triples, initialize=lambda _, *triple: costs[triple])
     model.x = pyo.Var(model.triples, domain=pyo.Binary)
     of_target = {k: [t for t in model.triples if t[2] == k] for k in model.targets}
+    if not all(of_target.values()):
+        raise RuntimeError("infeasible: a target has no allowed pair")
 
     @model.Constraint(model.targets)
     def one_pair(model, k):
@@ -42,11 +48,12 @@ def build(cameras, targets, objective="min-sum-ratios"):
 
     @model.Constraint(model.cameras)
     def one_target(model, h):
-        return sum(model.x[t] for t in model.triples if h in t[:2]) <= 1
+        uses = [model.x[t] for t in model.triples if h in t[:2]]
+        return sum(uses) <= (capacity[h] if capacity else 1) if uses else pyo.Constraint.Skip
 
     # Solvers work to absolute tolerances near 1e-6, so keep the costs that matter well above that.
     best = max if maximise else min
-    scale = 1e3 / (max(best(costs[t] for t in ts) for ts in of_target.values()) or 1)
+    scale = 1e3 / (max(abs(best(costs[t] for t in ts)) for ts in of_target.values()) or 1)
     charge = {k: sum(scale * costs[t] * model.x[t] for t in of_target[k]) for k in model.targets}
     if "-sum-" in objective:
         goal = sum(charge.values())
@@ -61,9 +68,9 @@ def build(cameras, targets, objective="min-sum-ratios"):
     return model
 
 
-def solve(cameras, targets, objective="min-sum-ratios"):
+def solve(cameras, targets, objective="min-sum-ratios", **site):
     """The optimum, and each target's pair of cameras."""
-    model = build(cameras, targets, objective)
+    model = build(cameras, targets, objective, **site)
     pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0})
     chosen = sorted((t for t in model.triples if model.x[t].value > 0.5), key=lambda t: t[2])
     combine = {"sum": sum, "max": max, "min": min}[objective.split("-")[1]]
