@@ -1,102 +1,25 @@
-"""What a solution claims, the evidence gathered so far, and which questions that leaves open."""
+"""The evidence gathered on a claim so far, and which questions that leaves open."""
 
 import math
 from contextlib import suppress
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 
 from foa_opt.schema.arrays import Ints
 from foa_opt.schema.errors import InputError
-from foa_opt.schema.objectives import RIGHT_ANGLE_NOISE
 from foa_opt.schema.problem import Problem
-from foa_opt.schema.solution import Solution, Status, relative_gap
-from foa_opt.verify import wording
+from foa_opt.schema.solution import Status, relative_gap
+from foa_opt.verify.claim import TOLERANCE, Claim, passes
 from foa_opt.verify.verdict import Grounds
 
-TOLERANCE = 1e-9
-"""A stated value or bound may be off by this share: other arithmetic gives other last digits."""
 GAP_ROUNDING = 1e-13
 """A gap that exceeds eps by less than this may do so through rounding alone."""
 
 
-class Invalid(Exception):
-    """A solution contradicts its instance or itself. `value` is its true value, if it has one."""
-
-    def __init__(self, reason: str, value: float | None = None) -> None:
-        super().__init__(reason)
-        self.value = value
-
-
-@dataclass(frozen=True)
-class Claim:
-    """A solution's assertions, with its value recomputed."""
-
-    eps: float
-    value: float | None
-    bound: float | None
-    status: Status
-
-    @classmethod
-    def of(cls, problem: Problem, solution: Solution, eps: float) -> "Claim":
-        """Read a solution. Raises `Invalid` if it refutes itself."""
-        value = _true_value(problem, solution)
-        stated, bound = (_number(solution, name, value) for name in ("value", "bound"))
-        if value is None:
-            if stated is not None or solution.status not in (Status.INFEASIBLE, Status.UNKNOWN):
-                raise Invalid(
-                    f"The solution has no assignment, yet states the status {solution.status}"
-                    + ("." if stated is None else " and a value.")
-                )
-            return cls(eps, None, bound, solution.status)
-
-        objective = problem.objective
-        noise = problem.n * RIGHT_ANGLE_NOISE * (objective.measure == "deviation")
-        if solution.status == Status.INFEASIBLE:
-            raise Invalid("The status is infeasible, yet the assignment is valid.", value)
-        if stated is not None and abs(stated - value) > TOLERANCE * value + noise:
-            said, true = wording.values(objective, stated, value)
-            raise Invalid(f"The stated value is {said}, but the assignment's is {true}.", value)
-        if bound is not None and passes(problem, value, bound):
-            said, true = wording.values(objective, bound, value)
-            raise Invalid(f"The stated bound, {said}, passes the answer's value, {true}.", value)
-        return cls(eps, value, bound, solution.status)
-
-
-def passes(problem: Problem, value: float, bound: float) -> bool:
-    """Whether a value is better than a bound allows, by more than rounding explains."""
-    return problem.objective.sign * (bound - value) > TOLERANCE * value
-
-
-def _true_value(problem: Problem, solution: Solution) -> float | None:
-    if solution.assignment is None:
-        return None
-    try:
-        rows = problem.checked(solution.assignment)
-    except InputError as error:
-        raise Invalid(f"The answer is invalid: {error}.") from None
-    for target in np.flatnonzero(np.isinf(problem.target_costs(rows)))[:1]:
-        first, second = map(problem.instance.camera_name, rows[target])
-        raise Invalid(
-            f"The answer is invalid: cameras {first} and {second} give target "
-            f"{problem.instance.target_name(target)} an infinite {problem.objective.measure}."
-        )
-    return problem.value(rows)
-
-
-def _number(solution: Solution, name: str, value: float | None) -> float | None:
-    stated = getattr(solution, name)
-    if stated is None:
-        return None
-    if not isinstance(stated, Real) or math.isnan(stated):
-        raise Invalid(f"The stated {name} is {stated!r:.40}, which is not a number.", value)
-    return float(stated)
-
-
 @dataclass(frozen=True)
 class Proof:
-    """A bound on the optimum; inf where no assignment has a finite value."""
+    """A bound on the optimum; infinitely bad where no assignment has a finite value."""
 
     bound: float
     source: str
@@ -143,8 +66,8 @@ class Case:
     def proves_answer(self, proof: Proof) -> bool:
         """Whether a proof shows that the answer is within eps, or rightly says infeasible."""
         if self.claim.status == Status.INFEASIBLE:
-            return proof.bound == math.inf
-        gap = self.gap_to(proof.bound)
+            return self.sign * proof.bound == math.inf
+        gap = self.greatest_gap(proof)
         return gap is not None and gap <= self.claim.eps
 
     def confirms_bound(self, proof: Proof) -> bool:
@@ -159,7 +82,23 @@ class Case:
         value = self.claim.value
         if value is not None and self.sign * value <= self.sign * optimum:
             return 0.0
-        return relative_gap(value, optimum)
+        return 1.0 if value is not None and math.isinf(optimum) else relative_gap(value, optimum)
+
+    def greatest_gap(self, proof: Proof) -> float | None:
+        """The most that the answer's gap can be, by a proof. It has no limit near an optimum of 0."""
+        value = self.claim.value
+        if value is not None and (math.isinf(proof.bound) or proof.bound * value < 0):
+            return math.inf
+        return self.gap_to(proof.bound)
+
+    def least_gap(self) -> float:
+        """The least that the answer's gap can be, by the best assignment."""
+        value, bound = self.claim.value, self.strongest().bound
+        if value is None or self.best_value is None:
+            return 0.0
+        # Once past 0, a better optimum makes the gap smaller again.
+        ends = [self.best_value, bound] if self.sign * bound < 0 < self.sign * value else [self.best_value]
+        return min(self.gap_to(end) or 0.0 for end in ends)
 
     def refutes_answer(self, value: float | None) -> bool:
         """Whether an assignment of this value shows the answer to be wrong."""
@@ -194,15 +133,17 @@ class Case:
         """The gap around the best assignment that would close the first open question."""
         claim, needed = self.claim, None
         if not self.answer_open and claim.bound is not None:
-            needed = claim.bound * (1 - self.sign * TOLERANCE)
+            needed = claim.bound - self.sign * TOLERANCE * abs(claim.bound)
         elif claim.value is not None:
-            needed = claim.value / (1 + self.sign * claim.eps)
+            needed = claim.value / (1 + math.copysign(claim.eps, self.sign * claim.value))
         gap = relative_gap(self.best_value, needed)
         return math.inf if gap is None else gap
 
 
 def _trivial_proof(problem: Problem) -> Proof:
     objective = problem.objective
-    assert problem.ideal is not None
-    bound = objective.combine(np.full(problem.n, problem.ideal))
+    if not problem.n:
+        return Proof(0.0, "the absence of targets")
+    ideal = -objective.sign * math.inf if problem.ideal is None else problem.ideal
+    bound = objective.combine(np.full(problem.n, ideal))
     return Proof(bound, f"the limit on any one {objective.measure}")

@@ -14,18 +14,18 @@ def rule(case: Case, *, out_of_time: bool) -> Verdict:
     claim, proof, better = case.claim, case.strongest(checked=True), None
     if not case.proves_answer(proof):
         proof = case.strongest()
-    bound = proof.bound if proof.bound < math.inf else None
-    gap = None if bound is None else case.gap_to(bound)
+    bound = proof.bound if math.isfinite(proof.bound) else None
+    gap = case.greatest_gap(proof)
 
     grounds = None
     if case.best is not None and case.best_value is not None and case.refutes(case.best_value):
         result, sentences = Result.REFUTED, [_refutation(case, case.best_value)]
         found = Solution.from_assignment(
-            case.problem.instance, case.problem.objective.name, case.best
+            case.problem.instance, case.problem.objective, case.best
         )
         better, grounds = replace(found, method="verify"), case.best_grounds
         if case.refutes_answer(case.best_value):
-            gap = case.gap_to(case.best_value)
+            gap = case.least_gap()
     elif case.proves_answer(proof):
         result, sentences = Result.CERTIFIED, [_proof(case, proof), *_caveats(case, proof)]
         grounds = proof.grounds
@@ -42,7 +42,7 @@ def _refutation(case: Case, best: float) -> str:
         return f"The instance is not infeasible: an assignment has the value {found}."
     if claim.value is not None and case.refutes_answer(best):
         value, found = values(objective, claim.value, best)
-        gap = case.gap_to(best) or 0.0
+        gap = case.least_gap()
         if gap == math.inf:
             return f"An assignment has the value {found}, so {value} is within no eps of it."
         shown, eps = percents(gap, claim.eps)
@@ -58,7 +58,8 @@ def _refutation(case: Case, best: float) -> str:
 def _proof(case: Case, proof: Proof) -> str:
     claim = case.claim
     if claim.value is None:
-        return f"No assignment has a finite value, by {proof.source}."
+        lack = "has a finite value" if case.problem.plain else "serves all who must be served"
+        return f"No assignment {lack}, by {proof.source}."
     gap = case.gap_to(proof.bound)
     if not gap:
         (value,) = values(case.problem.objective, claim.value)
@@ -78,13 +79,12 @@ def _doubt(case: Case, proof: Proof, out_of_time: bool) -> str:
         return f"Neither a finite assignment nor a proof that there is none was found {ending}."
     if claim.value is None:
         return "The solution has no assignment to judge."
-    at_most = case.gap_to(proof.bound)
-    at_least = case.gap_to(case.best_value) if case.best_value is not None else None
+    at_least, at_most = case.least_gap(), case.greatest_gap(proof)
     if at_most is None or at_most == math.inf:
-        low, eps = percents(at_least or 0.0, claim.eps)
+        low, eps = percents(at_least, claim.eps)
         known = f"at least {low}" if at_least else "unknown"
     else:
-        low, high, eps = percents(at_least or 0.0, at_most, claim.eps)
+        low, high, eps = percents(at_least, at_most, claim.eps)
         known = f"between {low} and {high}" if low != high else high
     return (
         f"The gap is {known}, and eps allows {eps}: neither a proof nor a solution that "
@@ -103,9 +103,6 @@ def _caveats(case: Case, proof: Proof | None = None) -> list[str]:
     elif not caveats and not case.confirms_bound(case.strongest(checked=True)):
         source = case.strongest().source
         caveats.append(f"The stated bound is confirmed too, though only by {source}.")
-    best = case.best_value
-    if claim.status == Status.OPTIMAL and best is not None:
-        gap = case.gap_to(best) or 0.0
-        if gap > OPTIMAL_GAP:
-            caveats.append(f"The status optimal is wrong: the gap is at least {percents(gap)[0]}.")
+    if claim.status == Status.OPTIMAL and (gap := case.least_gap()) > OPTIMAL_GAP:
+        caveats.append(f"The status optimal is wrong: the gap is at least {percents(gap)[0]}.")
     return caveats

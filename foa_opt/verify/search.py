@@ -37,10 +37,11 @@ def check_certificate(
 
 
 def count_cameras(case: Case, deadline: float) -> None:
-    """Add a proof that some target must get the worst possible cost, if counting gives one."""
-    run = _new_run(case, deadline)
+    """Add a proof of infeasibility, or of an optimum of 0, if one needs no search."""
+    run = Run(case.problem, time_limit=(1 - SOLVE_SHARE) * (deadline - time.monotonic()))
+    limit = math.inf if case.claim.value is None else 0.0
     with suppress(Rejected):
-        _carry_out(run, lambda: _new_bound(run, counted_bound(run.problem, run.check)))
+        _carry_out(run, lambda: _new_bound(run, counted_bound(run.problem, limit, run.check)))
     if (bound := _bound(run)) is not None:
         case.proofs.append(Proof(bound, "a count of the cameras that the targets need"))
 
@@ -117,10 +118,10 @@ def _carry_out(
 
 
 def _new_bound(run: Run[Problem], bound: float) -> None:
-    if bound == math.inf:
+    if run.problem.objective.sign * bound == math.inf:
         run.prove_infeasible()
     run.new_bound(bound)
 
 
 def _bound(run: Run[Problem]) -> float | None:
-    return math.inf if run.infeasible else run.bound
+    return run.problem.objective.sign * math.inf if run.infeasible else run.bound

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from foa_opt.schema.display import html_table
 from foa_opt.schema.solution import Solution
 
 
@@ -41,8 +42,8 @@ class Verdict:
     value
         The assignment's value, recomputed. None where there is no valid assignment.
     bound
-        The bound on the optimum that the verifier established. None for an invalid answer or an
-        infeasible instance.
+        The bound on the optimum that the verifier established. None for an invalid answer, an
+        infeasible instance, or where none was found.
     better
         The solution that refutes, where one does.
     grounds
@@ -71,3 +72,9 @@ class Verdict:
 
     def __str__(self) -> str:
         return f"{self.result}: {self.reason}"
+
+    def _repr_html_(self) -> str:
+        gap = None if self.gap is None else f"{100 * self.gap:.3g}%"
+        facts = {"result": self.result, "grounds": self.grounds, "value": self.value}
+        proof = {"bound": self.bound, "gap": gap, "eps": f"{100 * self.eps:.3g}%"}
+        return html_table("Verdict", {**facts, **proof, "reason": self.reason})

@@ -2,13 +2,17 @@
 
 import time
 
+import numpy as np
+
 from foa_opt.schema.arguments import check_eps, check_time_limit
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
+from foa_opt.schema.objectives import ObjectiveLike
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Solution
 from foa_opt.verify import search
-from foa_opt.verify.case import Case, Claim, Invalid
+from foa_opt.verify.case import Case
+from foa_opt.verify.claim import Claim, Invalid
 from foa_opt.verify.ruling import rule
 from foa_opt.verify.verdict import Grounds, Result, Verdict
 
@@ -24,6 +28,7 @@ def verify(
     *,
     time_limit: float | None = 60.0,
     reference: Solution | None = None,
+    objective: ObjectiveLike | None = None,
 ) -> Verdict:
     """Decide whether ``abs(value - optimum) <= eps * abs(optimum)``.
 
@@ -40,16 +45,30 @@ def verify(
     reference
         Another solution of this instance, such as the oracle's. Its assignment and certificate
         are checked and used as evidence, which can save the verifier a search of its own.
+    objective
+        Your own `Objective`, if the solution was made for one. A solution holds only its name.
+
+    Returns
+    -------
+    Verdict
+        Its ``result`` is ``certified``, ``refuted`` or ``undecided``. Its ``grounds`` are
+        ``brute-force``, ``certificate``, ``search`` or None, and its ``reason`` explains.
 
     Raises
     ------
     InputError
         If an argument is bad, or a solution belongs to another instance. A wrong answer raises
         nothing: it is ``refuted``.
+
+    Examples
+    --------
+    >>> instance = foa.Instance([0, 2, 7, 10], [(3, 20), (8, 45)])
+    >>> print(foa.verify(instance, foa.solve(instance)))
+    certified: The value 8.48214 is optimal, by brute force over every pairing.
     """
     seconds = check_time_limit(time_limit)
     deadline = time.monotonic() + seconds
-    problem = _problem(instance, solution, reference)
+    problem = _problem(instance, solution, reference, objective)
     eps = check_eps(next(each for each in (eps, solution.eps, DEFAULT_EPS) if each is not None))
     try:
         case = Case(problem, Claim.of(problem, solution, eps))
@@ -59,7 +78,7 @@ def verify(
     return rule(case, out_of_time=deadline - time.monotonic() < (1 - search.SOLVE_SHARE) * seconds)
 
 
-def _problem(instance: Instance, solution: Solution, reference: Solution | None) -> Problem:
+def _problem(instance: Instance, solution: Solution, reference: Solution | None, objective: ObjectiveLike | None) -> Problem:
     if not isinstance(solution, Solution):
         raise InputError(
             f"solution must be a Solution; got {type(solution).__name__} "
@@ -67,15 +86,18 @@ def _problem(instance: Instance, solution: Solution, reference: Solution | None)
         )
     if not isinstance(reference, Solution | None):
         raise InputError(f"reference must be a Solution or None; got {type(reference).__name__}")
-    if isinstance(instance, Instance):  # Anything else is for Problem to refuse.
-        for each in filter(None, (solution, reference)):
-            each.check_instance(instance)
-    return Problem(instance, solution.objective)
+    problem = solution._problem(instance, objective)
+    if reference:
+        reference.check_instance(instance)
+    return problem
 
 
 def _gather(case: Case, solution: Solution, reference: Solution | None, deadline: float) -> None:
     case.new_incumbent(solution.assignment)
     case.new_incumbent(reference.assignment if reference else None, Grounds.CERTIFICATE)
+    if not case.problem.n:
+        case.new_incumbent(np.zeros((0, 2), np.int64), Grounds.CERTIFICATE)
+        return
     search.check_certificate(case, solution.certificate, "the solution's certificate", deadline)
     if search.is_small(case.problem):
         search.try_every_pairing(case, deadline)

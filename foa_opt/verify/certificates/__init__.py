@@ -10,7 +10,7 @@ import numpy as np
 from foa_opt.run import Check
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Certificate
-from foa_opt.verify.certificates import potentials, ratios, threshold
+from foa_opt.verify.certificates import potentials, prices, ratios, threshold
 from foa_opt.verify.certificates.reading import Reader, Rejected
 
 __all__ = ["Rejected", "counted_bound", "proven_bound"]
@@ -19,6 +19,7 @@ KINDS = {
     "majorization": ratios.majorization_bound,
     "knots": ratios.knots_bound,
     "potentials": potentials.dual_bound,
+    "prices": prices.dual_bound,
     "threshold": threshold.dual_bound,
 }
 
@@ -28,7 +29,7 @@ def proven_bound(
 ) -> float:
     """The bound on the optimum that a certificate proves, with rounding counted against it.
 
-    It is infinite where the certificate shows that no assignment has a finite value. Long checks
+    It is infinitely bad where the certificate shows that no assignment has a finite value. Long checks
     call `check_time` often, which may raise to end them.
 
     Raises
@@ -43,18 +44,25 @@ def proven_bound(
     return _checked(KINDS[certificate.kind], Reader(problem, certificate, check_time))
 
 
-def counted_bound(problem: Problem, check_time: Check = lambda: None) -> float:
-    """A bound that needs no certificate: inf, or 0 for the least angle. Else raises `Rejected`."""
-    return _checked(threshold.counted_bound, Reader(problem, Certificate("", {}), check_time))
+def counted_bound(problem: Problem, limit: float, check_time: Check = lambda: None) -> float:
+    """A bound that needs no certificate, in an attempt at a loss of `limit`: 0, or inf.
+
+    Raises `Rejected` if the attempt fails.
+    """
+    reader = Reader(problem, Certificate("", {}), check_time)
+    if limit == np.inf or problem.objective.bottleneck:
+        return _checked(lambda _: threshold.counted_bound(reader, limit), reader)
+    reader.require(not problem.textbook)
+    return _checked(lambda _: prices.bound_at(reader, np.zeros(problem.m)), reader)
 
 
 def _checked(proof: Callable[[Reader], float], reader: Reader) -> float:
-    problem = reader.problem
+    objective = reader.problem.objective
     try:
         # The allowance for rounding is relative, so it holds only within the range of a float.
         with np.errstate(all="raise"):
-            dual_bound = proof(reader)
+            bound = objective.sign * proof(reader) + 0.0
     except (FloatingPointError, OverflowError):
         raise Rejected("its arithmetic leaves the range of a float") from None
-    # No cost is negative.
-    return max(0.0, problem.objective.sign * dual_bound)
+    # None of our own minimised costs is negative.
+    return bound if objective.maximise or objective.measure == "cost" else max(0.0, bound)

@@ -1,15 +1,18 @@
-"""What `potentials` and `threshold` share: prices on cameras, and each target's cheapest pair."""
+"""What several kinds share: prices on cameras, and each target's cheapest option."""
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.costs import Index
 from foa_opt.schema.problem import Problem
-from foa_opt.verify.certificates.reading import Reader, afford
+from foa_opt.verify.certificates.reading import Reader, Rejected, afford
 
 BLOCK = 2**14
 """About how many costs are held at once."""
+PAIR_LIMIT = 10**7
+"""The most pairs of one target on a site, since those are all held at once."""
 
 
 def dearest_cameras(problem: Problem, prices: Floats) -> Floats:
@@ -17,6 +20,13 @@ def dearest_cameras(problem: Problem, prices: Floats) -> Floats:
     if problem.halves:
         return prices[np.concatenate(problem.halves)]
     return np.sort(prices)[-2 * problem.n :]
+
+
+def whole_supply(problem: Problem, prices: Floats) -> Floats:
+    """The price of each camera's whole capacity, whose sum no assignment can exceed."""
+    if prices.min() < 0:
+        raise Rejected(f"it gives a camera the negative number {prices.min():.6g}")
+    return problem.capacity * prices
 
 
 def fronts(problem: Problem, prices: Floats) -> tuple[Ints, Ints]:
@@ -37,17 +47,35 @@ def target_blocks(reader: Reader, costs_each: int) -> Iterator[Ints]:
         yield np.arange(start, min(start + size, n))
 
 
-def least_over_all_pairs(
-    reader: Reader, prices: Floats, charge: Callable[[Floats], Floats]
-) -> Floats:
-    """For each target, the least over all pairs of ``charge(loss)`` plus both cameras' prices."""
+def least_options(reader: Reader, prices: Floats, charge: Callable[[Floats], Floats]) -> Floats:
+    """For each target, the least of its miss and its allowed pairs, at ``charge(loss)`` plus prices."""
     problem = reader.problem
-    afford(problem.n * problem.pair_count())
-    least = np.full(problem.n, np.inf)
+    least = charge(problem.miss_losses).astype(np.float64)
+    # The costs count as `evaluate` computes them, whatever over- or underflows on the way.
+    with np.errstate(all="ignore"):
+        if problem.plain:
+            afford(problem.n * problem.pair_count())
+        else:
+            afford(problem.triple_count())
+            afford(problem.sights.pair_counts().max(), "pairs of one target", PAIR_LIMIT)
+        for first, second, targets, losses in _every_pair(reader) if problem.plain else _seen(reader):
+            with np.errstate(all="raise"):
+                totals = charge(losses) + (prices[first] + prices[second])
+            np.minimum.at(least, targets, totals.min(axis=1) if problem.plain else totals)
+    return least
+
+
+def _every_pair(reader: Reader) -> Iterator[tuple[Index, Ints, Ints, Floats]]:
+    """Blocks with one first camera, a row for each target and a column for each second camera."""
+    problem = reader.problem
     for first in range(problem.m - 1):
         second = np.arange(first + 1, problem.m)
-        both = prices[first] + prices[second]
         for targets in target_blocks(reader, len(second)):
-            totals = charge(problem.losses(first, second, targets[:, None])) + both
-            least[targets] = np.minimum(least[targets], totals.min(axis=1))
-    return least
+            yield first, second, targets, problem.losses(first, second, targets[:, None])
+
+
+def _seen(reader: Reader) -> Iterator[tuple[Index, Ints, Ints, Floats]]:
+    """Flat blocks of the triples whose cameras both see the target."""
+    for block in reader.problem.triple_blocks():
+        reader.check_time()
+        yield block.first, block.second, block.target, reader.problem.objective.sign * block.cost

@@ -1,4 +1,4 @@
-"""The kind `potentials`: weak duality, for any sum objective."""
+"""The kind `potentials`: weak duality, for any sum in which each camera serves one target."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from foa_opt.verify.certificates.envelope import LINE_LIMIT, lower_envelope
 from foa_opt.verify.certificates.pairs import (
     dearest_cameras,
     fronts,
-    least_over_all_pairs,
+    least_options,
     target_blocks,
 )
 from foa_opt.verify.certificates.reading import Reader, afford
@@ -17,12 +17,11 @@ from foa_opt.verify.certificates.rounding import SLACK, lower_sum, lowered
 def dual_bound(reader: Reader) -> float:
     """Let each target buy its best pair at the prices -u, then refund the most they can pay."""
     problem = reader.problem
-    reader.require(not problem.objective.bottleneck)
+    reader.require(not problem.objective.bottleneck, problem.plain)
     prices = -reader.numbers("potentials", problem.m)
     asked = lowered(prices)
     if not problem.halves:
-        shrink = 1 - problem.objective.sign * SLACK
-        minima = least_over_all_pairs(reader, asked, lambda losses: shrink * losses)
+        minima = least_options(reader, asked, lowered)
     elif problem.objective.measure == "ratio":
         minima = _least_ratios(reader, asked, *fronts(problem, asked))
     else:

@@ -13,7 +13,7 @@ from foa_opt.verify.certificates.rounding import lower_sum, lowered
 def majorization_bound(reader: Reader) -> float:
     """From ``z / s >= 2 sqrt(z lam) - lam s`` and the rearrangement inequality."""
     problem = reader.problem
-    reader.require(problem.objective.name == "min-sum-ratios")
+    reader.require(problem.objective.name == "min-sum-ratios", problem.textbook)
     multipliers = reader.numbers("multipliers", problem.n)
     if multipliers.min() < 0:
         raise Rejected(f"it has the negative multiplier {multipliers.min():.6g}")
@@ -24,7 +24,7 @@ def majorization_bound(reader: Reader) -> float:
 def knots_bound(reader: Reader) -> float:
     """From potentials on a few cameras, and the error of interpolating 1 / (a + b) between them."""
     problem = reader.problem
-    reader.require(problem.objective.name == "min-sum-ratios")
+    reader.require(problem.objective.name == "min-sum-ratios", problem.textbook)
     left, right = _knots(reader, "left", problem.sides.a), _knots(reader, "right", problem.sides.b)
     afford(len(left.at) * len(right.at), "pairs of knots", LINE_LIMIT)
     minima = lower_envelope(*_lines(left, right), problem.line.depths, reader.check_time)

@@ -27,11 +27,13 @@ class Reader:
     certificate: Certificate
     check_time: Check
 
-    def require(self, applies: bool) -> None:
-        """Reject a kind whose proof does not cover this objective."""
-        if not applies:
-            kind, objective = self.certificate.kind, self.problem.objective.name
-            raise Rejected(f"its kind, {kind}, does not apply to {objective}")
+    def require(self, fits_objective: bool, fits_instance: bool = True) -> None:
+        """Reject a kind whose proof does not cover this problem."""
+        problem, refusal = self.problem, f"its kind, {self.certificate.kind}, does not apply"
+        if not fits_objective:
+            raise Rejected(f"{refusal} to {problem.objective.name}")
+        if not fits_instance:
+            raise Rejected(f"{refusal} with {', '.join(problem.departures)}")
 
     def numbers(self, name: str, count: int | None = None) -> Floats:
         """A flat list of finite numbers: `count` of them, or else at least one."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from foa_opt.schema.arrays import Floats
-from foa_opt.verify.certificates.pairs import dearest_cameras, least_over_all_pairs
+from foa_opt.verify.certificates.pairs import dearest_cameras, least_options, whole_supply
 from foa_opt.verify.certificates.reading import Reader, Rejected
 from foa_opt.verify.certificates.rounding import lower_sum, lowered
 from foa_opt.verify.certificates.threshold_line import rules_out_on_sides
@@ -21,18 +21,13 @@ def dual_bound(reader: Reader) -> float:
     return float(lowered(limit)[0])
 
 
-def counted_bound(reader: Reader) -> float:
-    """The worst loss that a target can have, if counting cameras shows that one must have it.
-
-    Each target needs a camera away from the most crowded position, and two cameras in all.
-    """
-    problem = reader.problem
-    angle = problem.objective.measure == "angle" and problem.objective.bottleneck
-    worst = 0.0 if angle else np.inf
-    _, spot, crowd = np.unique(problem.cameras, axis=0, return_inverse=True, return_counts=True)
-    if rules_out(reader, 1.0 * (spot.ravel() != crowd.argmax()), worst):
-        return worst
-    raise Rejected("there are enough cameras")
+def counted_bound(reader: Reader, limit: float) -> float:
+    """The limit, if too few cameras stand away from the most crowded position to beat it."""
+    cameras = reader.problem.cameras
+    _, spot, crowd = np.unique(cameras, axis=0, return_inverse=True, return_counts=True)
+    if not rules_out(reader, 1.0 * (spot.ravel() != crowd.argmax()), limit):
+        raise Rejected("there are enough cameras")
+    return limit
 
 
 def rules_out(reader: Reader, weights: Floats, limit: float) -> bool:
@@ -40,10 +35,9 @@ def rules_out(reader: Reader, weights: Floats, limit: float) -> bool:
     problem = reader.problem
     if problem.halves:
         return rules_out_on_sides(reader, weights, limit)
-    cosecant_on_line = problem.objective.measure == "cosecant" and problem.instance.line
-    if cosecant_on_line and rules_out_on_sides(reader, weights, limit):
+    cosecants = problem.textbook and problem.objective.measure == "cosecant"
+    if cosecants and problem.instance.line and rules_out_on_sides(reader, weights, limit):
         return True
-    needs = least_over_all_pairs(
-        reader, weights, lambda losses: np.where(losses < limit, 0, np.inf)
-    )
-    return lower_sum(needs, -dearest_cameras(problem, weights)) > 0
+    supply = dearest_cameras(problem, weights) if problem.plain else whole_supply(problem, weights)
+    needs = least_options(reader, weights, lambda losses: np.where(losses < limit, 0, np.inf))
+    return lower_sum(needs, -supply) > 0
