@@ -25,8 +25,10 @@ class Line:
 
     Baselines are then exact, however close the cameras stand, and ratios and angles have no unit.
     """
-    holds_angles: bool = True
-    """False where a target is so near a camera that the rounding of its foot would show."""
+    scale: float = 1.0
+    """What a length of the input was multiplied by."""
+    remainders: Floats | None = None
+    """What rounding took from each foot, where a target is so near a camera that it matters."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,12 +96,12 @@ def _tilted_line(cameras: Floats, targets: Floats) -> Line:
     """Positions are read off the axis nearer the line, and each target off its nearest camera."""
     cos, sin = direction = _fit(cameras)[1]
     axis = int(abs(sin) > abs(cos))
-    unit = abs(direction[axis])
+    scale = float(abs(direction[axis]))
     positions = _near_zero(np.sign(direction[axis]) * cameras[:, axis])
 
     def seen_from(camera: Ints) -> tuple[Floats, Floats]:
         x, y = (targets - cameras[camera]).T
-        return unit * (x * cos + y * sin), unit * np.abs(y * cos - x * sin)
+        return scale * (x * cos + y * sin), scale * np.abs(y * cos - x * sin)
 
     order = np.argsort(positions)
     borders = (positions[order[1:]] + positions[order[:-1]]) / 2
@@ -110,12 +112,12 @@ def _tilted_line(cameras: Floats, targets: Floats) -> Line:
     feet = positions[nearest] + along
     # A target on a tilted line must get depth 0, as it would on a level one.
     sizes = np.abs(np.hstack([targets, cameras[nearest]])).max(axis=1)
-    depths[depths <= 8 * np.spacing(sizes)] = 0
-    slips = np.abs(feet - positions[nearest] - along)
-    holds_angles = bool((slips <= ANGLE_ERROR * np.hypot(along, depths)).all())
-    rescaled = Line(frozen(positions), frozen(feet), frozen(depths))
-    positions, feet, depths = (frozen(each / unit) for each in (positions, feet, depths))
-    return Line(positions, feet, depths, rescaled, holds_angles)
+    depths[depths <= 2 * scale * np.spacing(sizes) + 16 * np.spacing(np.abs(along))] = 0
+    remainders = along - (feet - positions[nearest])
+    matter = (np.abs(remainders) > ANGLE_ERROR * np.hypot(along, depths)).any()
+    kept = frozen(remainders) if matter else None
+    rescaled = Line(frozen(positions), frozen(feet), frozen(depths), None, scale, kept)
+    return Line(frozen(positions / scale), frozen(feet / scale), frozen(depths / scale), rescaled)
 
 
 def _near_zero(positions: Floats) -> Floats:

@@ -68,22 +68,25 @@ class Problem(Costs):
     def line(self) -> Line:
         """The line, for code that runs on line instances only.
 
-        For the ratios, its depths include the cameras' height and the targets' priorities.
+        A tilted one is `Line.rescaled`. For the ratios, its depths include the cameras' height
+        and the targets' priorities.
         """
         line = self.instance.line
         assert line is not None
+        line = line.rescaled or line
         if self.objective.measure != "ratio":
             return line
-        depths = line.depths if self.heights is None else np.hypot(line.depths, self.heights[0])
+        depths = line.depths
+        if self.heights is not None:
+            depths = np.hypot(depths, line.scale * self.heights[0])
         return replace(line, depths=depths if self.priorities is None else depths * self.priorities)
 
     @cached_property
     def cameras(self) -> Floats:
         """The cameras, in the line's own coordinates if there is one."""
-        line = self.instance.line
-        return (
-            np.column_stack([line.positions, np.zeros(self.m)]) if line else self.instance.cameras
-        )
+        if not self.instance.line:
+            return self.instance.cameras
+        return np.column_stack([self.line.positions, np.zeros(self.m)])
 
     @cached_property
     def targets(self) -> Floats:
@@ -252,6 +255,8 @@ class Problem(Costs):
             "height": self.heights is not None and measure != "ratio",
             "priorities": self.priorities is not None and measure != "ratio",
             "switch_cost": self.switch_cost > 0,
+            "a target very near a camera of a long, tilted line": measure in ANGLE_MEASURES
+            and bool(self.instance.line and self.line.remainders is not None),
         }
         return [name for name, present in found.items() if present]
 
@@ -306,16 +311,19 @@ class Problem(Costs):
     def _sine_cosine(self, first: Index, second: Index, target: Index) -> tuple[Floats, Floats]:
         """The angle's sine and cosine, times the lengths of both sight lines."""
         (x, y), line = self.cameras.T, self.instance.line
+        line = line and (line.rescaled or line)
         target_x, target_y = (line.feet, line.depths) if line else self.targets.T
         first, second = np.minimum(first, second), np.maximum(first, second)
         ux, uy = x[first] - target_x[target], y[first] - target_y[target]
         vx, vy = x[second] - target_x[target], y[second] - target_y[target]
+        if line and line.remainders is not None:
+            ux, vx = ux - line.remainders[target], vx - line.remainders[target]
         # Crossing with the baseline, not the other sight line, keeps narrow angles accurate.
         dx, dy = x[second] - x[first], y[second] - y[first]
         cross, dot = np.abs(ux * dy - uy * dx), ux * vx + uy * vy
         if self.heights is None:
             return cross, dot
-        uz, vz = self.heights[first], self.heights[second]
+        uz, vz = (self.heights[end] * (line.scale if line else 1) for end in (first, second))
         tilt = np.hypot(uy * (vz - uz) - uz * dy, uz * dx - ux * (vz - uz))
         return np.hypot(cross, tilt), dot + uz * vz
 

@@ -85,7 +85,7 @@ class Case:
         return 1.0 if value is not None and math.isinf(optimum) else relative_gap(value, optimum)
 
     def greatest_gap(self, proof: Proof) -> float | None:
-        """The most that the answer's gap can be, by a proof. It has no limit near an optimum of 0."""
+        """The most that the answer's gap can be, by a proof: inf if the optimum may be 0."""
         value = self.claim.value
         if value is not None and (math.isinf(proof.bound) or proof.bound * value < 0):
             return math.inf
@@ -97,7 +97,11 @@ class Case:
         if value is None or self.best_value is None:
             return 0.0
         # Once past 0, a better optimum makes the gap smaller again.
-        ends = [self.best_value, bound] if self.sign * bound < 0 < self.sign * value else [self.best_value]
+        ends = (
+            [self.best_value, bound]
+            if self.sign * bound < 0 < self.sign * value
+            else [self.best_value]
+        )
         return min(self.gap_to(end) or 0.0 for end in ends)
 
     def refutes_answer(self, value: float | None) -> bool:

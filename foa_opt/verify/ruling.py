@@ -20,9 +20,7 @@ def rule(case: Case, *, out_of_time: bool) -> Verdict:
     grounds = None
     if case.best is not None and case.best_value is not None and case.refutes(case.best_value):
         result, sentences = Result.REFUTED, [_refutation(case, case.best_value)]
-        found = Solution.from_assignment(
-            case.problem.instance, case.problem.objective, case.best
-        )
+        found = Solution.from_assignment(case.problem.instance, case.problem.objective, case.best)
         better, grounds = replace(found, method="verify"), case.best_grounds
         if case.refutes_answer(case.best_value):
             gap = case.least_gap()

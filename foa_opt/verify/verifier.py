@@ -78,7 +78,12 @@ def verify(
     return rule(case, out_of_time=deadline - time.monotonic() < (1 - search.SOLVE_SHARE) * seconds)
 
 
-def _problem(instance: Instance, solution: Solution, reference: Solution | None, objective: ObjectiveLike | None) -> Problem:
+def _problem(
+    instance: Instance,
+    solution: Solution,
+    reference: Solution | None,
+    objective: ObjectiveLike | None,
+) -> Problem:
     if not isinstance(solution, Solution):
         raise InputError(
             f"solution must be a Solution; got {type(solution).__name__} "

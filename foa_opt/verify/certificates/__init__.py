@@ -29,8 +29,8 @@ def proven_bound(
 ) -> float:
     """The bound on the optimum that a certificate proves, with rounding counted against it.
 
-    It is infinitely bad where the certificate shows that no assignment has a finite value. Long checks
-    call `check_time` often, which may raise to end them.
+    It is infinitely bad where the certificate shows that no assignment has a finite value. Long
+    checks call `check_time` often, which may raise to end them.
 
     Raises
     ------

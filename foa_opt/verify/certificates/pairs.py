@@ -48,7 +48,7 @@ def target_blocks(reader: Reader, costs_each: int) -> Iterator[Ints]:
 
 
 def least_options(reader: Reader, prices: Floats, charge: Callable[[Floats], Floats]) -> Floats:
-    """For each target, the least of its miss and its allowed pairs, at ``charge(loss)`` plus prices."""
+    """Each target's cheapest allowed pair or miss, at ``charge(loss)`` plus the cameras' prices."""
     problem = reader.problem
     least = charge(problem.miss_losses).astype(np.float64)
     # The costs count as `evaluate` computes them, whatever over- or underflows on the way.
@@ -58,7 +58,9 @@ def least_options(reader: Reader, prices: Floats, charge: Callable[[Floats], Flo
         else:
             afford(problem.triple_count())
             afford(problem.sights.pair_counts().max(), "pairs of one target", PAIR_LIMIT)
-        for first, second, targets, losses in _every_pair(reader) if problem.plain else _seen(reader):
+        for first, second, targets, losses in (
+            _every_pair(reader) if problem.plain else _seen(reader)
+        ):
             with np.errstate(all="raise"):
                 totals = charge(losses) + (prices[first] + prices[second])
             np.minimum.at(least, targets, totals.min(axis=1) if problem.plain else totals)
