@@ -2,7 +2,7 @@
 
 from foa_opt.compare import compare
 from foa_opt.generate import generate
-from foa_opt.io import read_instance, read_solution
+from foa_opt.io import read_instance, read_site, read_solution
 from foa_opt.methods.settings import Exact, LocalSearch, Qptas
 from foa_opt.run import Progress
 from foa_opt.schema.errors import InputError
@@ -31,6 +31,7 @@ __all__ = [
     "evaluate",
     "generate",
     "read_instance",
+    "read_site",
     "read_solution",
     "solve",
     "solve_costs",

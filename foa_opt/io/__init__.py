@@ -1,6 +1,7 @@
 """Read instances and solutions from files, and export models. docs/files.md has the formats."""
 
 from foa_opt.io.instances import read_instance
+from foa_opt.io.sites import read_site
 from foa_opt.io.solutions import read_solution
 
-__all__ = ["read_instance", "read_solution"]
+__all__ = ["read_instance", "read_site", "read_solution"]

@@ -33,7 +33,7 @@ def parse(text: str) -> Document | list[Document]:
         return list(document)
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object with named fields; got {shown(document)}")
-    _check_version(document.get("version", VERSION))
+    _check_version(document.get("version", 1))
     return document
 
 
@@ -82,5 +82,5 @@ def _check_version(version: Any) -> None:
             f"the file has version {version}, which is newer than the version {VERSION} "
             "that this foa-opt reads; upgrade foa-opt"
         )
-    if type(version) not in NUMBER or version != VERSION:
-        raise InputError(f'"version" is {shown(version)}; expected {VERSION}')
+    if type(version) not in NUMBER or version not in range(1, VERSION + 1):
+        raise InputError(f'"version" is {shown(version)}; expected 1 or {VERSION}')

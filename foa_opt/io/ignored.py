@@ -11,6 +11,7 @@ LIKELY_ROLES = {
     stem: role
     for role, stems in {
         "id": "name label",
+        "kind": "type",
         "frame": "frame time timestamp",
         "height": "height z",
         "max_range": "maxrange range radius",
@@ -29,6 +30,8 @@ MOST_NAMED = 8
 def announce(place: str, header: Header) -> None:
     """Record that a header is read, and tell the listener which of its columns are left out."""
     header.layout.note_use(header.cells or ())
+    if not header.layout.coordinates:
+        return  # What a plan says beside its cameras is recomputed, and not lost.
     used = set(header.columns.values())
     names = [name.strip() for column, name in enumerate(header.cells or ()) if column not in used]
     if not (names := list(filter(None, names))):
@@ -53,7 +56,7 @@ def _option(name: str, header: Header) -> str | None:
     if role == "frame":
         return "foa track" if "target" in layout.kinds else None
     column = f"--column {shlex.quote(f'{role}={name}')}"
-    if role == "id" or role in layout.settings:
+    if role in ("id", "kind") or role in layout.settings:
         return column
     if ("camera" if role in CAMERA_SETTINGS else "target") in layout.kinds:
         return "--site" if name == role else f"--site and {column}"

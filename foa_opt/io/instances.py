@@ -1,21 +1,24 @@
-"""Read an instance from one file, or from one file of cameras and one of targets."""
+"""Read an instance from one file, from files of cameras and targets, or from a site and targets."""
 
 from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from foa_opt.io import documents, records
-from foa_opt.io.documents import NULL, NUMBER, Document
-from foa_opt.io.ignored import announce
-from foa_opt.io.points import Points, read_points
+from foa_opt.io import instance_json
+from foa_opt.io.documents import Document
+from foa_opt.io.points import Points, read_points, target_keywords, target_layout
 from foa_opt.io.reading import Reader, source_name
+from foa_opt.io.sites import site_and_unit
 from foa_opt.io.source import naming
-from foa_opt.schema.columns import KINDS, Columns, check_units, column_names
+from foa_opt.io.tables import Table
+from foa_opt.schema.columns import KINDS, ColumnNames, Columns, check_units, column_names
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.geography import warn_of_degrees
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.layout import Layout
+from foa_opt.schema.quoting import listed
 from foa_opt.schema.saving import PathLike
+from foa_opt.schema.site import Site
 
 
 def read_instance(
@@ -23,6 +26,9 @@ def read_instance(
     *,
     cameras: PathLike | None = None,
     targets: PathLike | None = None,
+    site: Site | PathLike | None = None,
+    obstacles: PathLike | None = None,
+    miss_cost: float | None = None,
     columns: Columns = None,
     line_tolerance: float | None = None,
     encoding: str | None = None,
@@ -37,7 +43,12 @@ def read_instance(
         A table with the columns kind, x, y and optionally id, or an instance in JSON.
     cameras, targets
         Two tables in place of `path`. They need no kind column, and no header where they hold
-        only coordinates.
+        only coordinates. Any table may also be a DataFrame.
+    site, obstacles
+        In place of `cameras`: a `Site`, or the tables that `read_site` takes. The targets may then
+        have the columns priority and miss_cost, and one of 0 and 1 under each camera's id.
+    miss_cost
+        The cost of leaving a target unserved, where its row gives none.
     columns
         Your own names for columns, such as ``{"x": "x_location"}``.
     line_tolerance
@@ -49,6 +60,10 @@ def read_instance(
     sheet
         The sheet to read, for a workbook with several tables.
 
+    Returns
+    -------
+    Instance
+
     Raises
     ------
     InputError
@@ -57,78 +72,118 @@ def read_instance(
     Warns
     -----
     UserWarning
-        If the spelling of an id rests on a guess at the code page, or if a first row of 0 and 1
-        could be a header as well as a point.
+        If the coordinates look like degrees, if the spelling of an id rests on a guess at the code
+        page, or if a first row of 0 and 1 could be a header as well as a point.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> site = foa.Site([(0, 0), (9, 0)])
+    >>> people = pd.DataFrame({"x": [4, 5], "y": [6, 7], "weight": [1, 3]})
+    >>> foa.read_instance(site=site, targets=people, miss_cost=1, columns={"priority": "weight"})
+    Instance(2 targets, 2 cameras on a site)
     """
     reader = Reader(encoding, decimal, sheet)
-    files: dict[tuple[str, ...], PathLike]
-    if path is not None and cameras is None and targets is None:
-        files = {KINDS: path}
-    elif path is None and cameras is not None and targets is not None:
-        files = {("camera",): cameras, ("target",): targets}
-    else:
-        raise InputError("give either one file, or both a cameras file and a targets file")
-    points: dict[str, Points] = {}
+    given = {"instance": path, "cameras": cameras, "site": site, "targets": targets}
+    sources = {what: source for what, source in given.items() if source is not None}
+    if list(sources) not in (["instance"], ["cameras", "targets"], ["site", "targets"]):
+        raise InputError(
+            "give either one file, or both a cameras file and a targets file, or a site and targets"
+        )
+    if obstacles is not None and (site is None or isinstance(site, Site)):
+        raise InputError("obstacles go with a site's file; a Site has its own")
     with column_names(columns) as names:
-        for kinds, file in files.items():
-            points |= _read(reader, file, Layout(kinds, names=names))
+        if path is not None:
+            found = _one_file(reader, names, path)
+        elif site is None:
+            found = _two_files(reader, names, cameras, targets)
+        else:
+            found = _on_site(reader, names, site, obstacles, targets, miss_cost)
     reader.check_sheet()
-    place = " and ".join(source_name(file, f"{kinds[0]}s") for kinds, file in files.items())
+    viewers, points, keywords = found
+    place = " and ".join(source_name(source, what) for what, source in sources.items())
     with naming(place):
-        instance = _instance(points["camera"], points["target"], decimal, line_tolerance)
-    if not (points["camera"].unit or points["target"].unit):
+        unit = check_units(viewers.unit, points.unit, "the cameras", "the targets")
+        if viewers.split_at_commas and points.decimal == "," and decimal is None:
+            raise InputError(
+                "the targets have decimal commas, so each camera's row could be one position or x "
+                'and y; add a header, or set decimal, or --decimal, to ","'
+            )
+        if path is not None and miss_cost is not None and "miss_cost" in keywords:
+            raise InputError("the file has a miss_cost of its own, so give no other")
+        keywords.setdefault("miss_cost", miss_cost)
+        instance = Instance(
+            viewers.coordinates,
+            points.coordinates,
+            camera_ids=viewers.ids,
+            target_ids=points.ids,
+            line_tolerance=line_tolerance,
+            **keywords,
+        )
+    if not unit:
         warn_of_degrees(place, instance.cameras, instance.targets)
     return instance
 
 
-def _read(reader: Reader, source: Any, layout: Layout) -> dict[str, Points]:
-    """The points in one file."""
-    name = source_name(source, f"{layout.kinds[0]}s")
-    found = reader.read(source, layout, name)
+Found = tuple[Points, Points, dict[str, Any]]
+"""The cameras, whose coordinates may be a `Site`, the targets, and more keywords for `Instance`."""
+
+
+def _one_file(reader: Reader, names: ColumnNames, source: Any) -> Found:
+    (cameras, targets), content = _read(reader, source, Layout(KINDS, names=names))
+    if not isinstance(content, dict):
+        return cameras, targets, {}
+    name = source_name(source, "instance")
+    instance_json.note_unversioned(content, name)
+    with naming(name):
+        keywords = instance_json.keywords(
+            content, len(cameras.coordinates), len(targets.coordinates)
+        )
+        if (settings := instance_json.site_settings(content)) is not None:
+            cameras = Points(Site(cameras.coordinates, cameras.ids, **settings), None, cameras.unit)
+    return cameras, targets, keywords
+
+
+def _two_files(reader: Reader, names: ColumnNames, cameras: Any, targets: Any) -> Found:
+    (viewers,), _ = _read(reader, cameras, Layout(("camera",), names=names))
+    (points,), _ = _read(reader, targets, Layout(("target",), names=names))
+    return viewers, points, {}
+
+
+def _on_site(
+    reader: Reader, names: ColumnNames, site: Any, obstacles: Any, targets: Any, miss_cost: Any
+) -> Found:
+    unit = None
+    if not isinstance(site, Site):
+        site, unit = site_and_unit(reader, names, site, obstacles, {})
+    layout = target_layout(site.camera_ids, names)
+    (points,), content = _read(reader, targets, layout, may_be_empty=miss_cost is not None)
+    keywords = {}
+    if not isinstance(content, dict):
+        with naming(content[0].place):
+            keywords = target_keywords(content[0], points.rows, miss_cost)
+    return Points(site, None, unit), points, keywords
+
+
+def _read(
+    reader: Reader, source: Any, layout: Layout, may_be_empty: bool = False
+) -> tuple[list[Points], list[Table] | Document]:
+    """The points of each kind in one file, and all that it holds."""
+    whole = len(layout.kinds) > 1
+    name = source_name(source, "instance" if whole else f"{layout.kinds[0]}s")
+    content = reader.read(source, layout, name)
     points: dict[str, Points] = {}
-    if isinstance(found, dict):
+    if isinstance(content, dict):
         with naming(name):
             for kind in layout.kinds:
-                points[kind] = _json_points(found, kind, replace(layout, kinds=(kind,)), name)
+                points[kind] = instance_json.points(content, replace(layout, kinds=(kind,)), name)
+            if not whole and (newer := instance_json.newer_fields(content)):
+                raise InputError(
+                    f"its {listed(newer)} would be lost if only its {layout.kinds[0]}s were read; "
+                    "give it as the one file"
+                )
     else:
-        for table in found:
-            points |= read_points(table)
+        for table in content:
+            points |= read_points(table, may_be_empty)
     reader.warn_of_guess(name, chain.from_iterable(each.ids or () for each in points.values()))
-    return points
-
-
-def _json_points(document: Document, kind: str, layout: Layout, name: str) -> Points:
-    if "assignment" in document and f"{kind}s" not in document:
-        raise InputError("this is a solution, not an instance")
-    items: list[Any] = documents.field(document, f"{kind}s", (list,), "a list of [x, y] points")
-    ids = documents.field(document, f"{kind}_ids", (list, *NULL), "a list of ids")
-    documents.check_items(f"{kind}_ids", ids or [], (str, int), "text or a whole number")
-    if documents.are_records(items):
-        with naming(f"{kind}s"):
-            table = records.from_records(items, layout, ".")
-        announce(f"{name}: {kind}s", table.header)
-        points = read_points(replace(table, place=f"{kind}s"))[kind]
-        return replace(points, ids=list(map(str, ids))) if ids else points
-    if kind == "camera" and items and type(items[0]) in NUMBER:
-        documents.check_items("cameras", items, NUMBER, "a number, as the first camera is")
-    else:
-        documents.check_pairs(f"{kind}s", items, "two numbers, [x, y]")
-    return Points(items, ids and list(map(str, ids)))
-
-
-def _instance(
-    cameras: Points, targets: Points, decimal: str | None, line_tolerance: float | None
-) -> Instance:
-    check_units(cameras.unit, targets.unit, "the cameras", "the targets")
-    if cameras.split_at_commas and targets.decimal == "," and decimal is None:
-        raise InputError(
-            "the targets have decimal commas, so each camera's row could be one position or x "
-            'and y; add a header, or set decimal, or --decimal, to ","'
-        )
-    return Instance(
-        cameras.coordinates,
-        targets.coordinates,
-        camera_ids=cameras.ids,
-        target_ids=targets.ids,
-        line_tolerance=line_tolerance,
-    )
+    return [points[kind] for kind in layout.kinds], content

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -86,21 +87,42 @@ def target_layout(
     )
 
 
-def target_settings(table: Table, rows: Any = slice(None)) -> tuple[Floats | None, Floats | None]:
-    """The priorities and the miss costs in these rows, where the table has such columns."""
-    found = {role: table.columns[role][rows] for role in TARGET_SETTINGS if role in table.columns}
-    for role, values in found.items():
-        positive = role == "priority"
-        valid = np.isfinite(values) & (values > 0 if positive else values >= 0)
-        for index in np.flatnonzero(~valid)[:1]:
-            got = "empty" if np.isnan(values[index]) else f"{values[index]:g}"
-            expected = "above 0" if positive else "of 0 or more"
-            cause = f"{role} is {got}; expected a finite number {expected}"
-            raise RowError(table.numbers[rows][index], cause)
-    return found.get("priority"), found.get("miss_cost")
+def target_keywords(table: Table, rows: Any, miss_cost: Any) -> dict[str, Any]:
+    """The keywords for `Instance` that these rows give. `miss_cost` fills that column's blanks."""
+    found: dict[str, Any] = {}
+    if "priority" in table.columns:
+        rule = 1, lambda x: (x > 0) & (x < np.inf), "a positive number"
+        found["priorities"] = checked_setting(table, "priority", rows, *rule)
+    if "miss_cost" in table.columns:
+        if not (miss_cost is None or (isinstance(miss_cost, Real) and float(miss_cost) >= 0)):
+            raise InputError(f"miss_cost must be one number, of 0 or more; got {miss_cost!r:.60}")
+        blank = np.inf if miss_cost is None else float(miss_cost)
+        found["miss_cost"] = checked_setting(
+            table, "miss_cost", rows, blank, lambda x: x >= 0, "a cost of 0 or more"
+        )
+    if (mask := _mask(table, rows)) is not None:
+        found["visible"] = mask
+    return found
 
 
-def read_mask(table: Table, rows: Any = slice(None)) -> Bools | None:
+def checked_setting(
+    table: Table,
+    role: str,
+    rows: Any,
+    default: float,
+    passes: Callable[[Floats], Bools],
+    expected: str,
+) -> Floats:
+    """An optional column of numbers, with the default in its blank cells."""
+    cells = table.columns[role][rows]
+    values = np.where(np.isnan(cells), default, cells)
+    for index in np.flatnonzero(~passes(values))[:1]:
+        cause = f"{role} is {values[index]:g}; expected {expected}"
+        raise RowError(table.numbers[rows][index], cause)
+    return values
+
+
+def _mask(table: Table, rows: Any) -> Bools | None:
     """Which cameras see the targets of these rows, where any camera has a column that says so."""
     mask = None
     cameras = table.header.layout.camera_ids

@@ -1,36 +1,85 @@
 """Read a solution file. Only its form is checked: a wrong answer must reach the verifier."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from foa_opt.io.documents import NULL, NUMBER, Document, check_pairs, field, parse
-from foa_opt.io.source import naming, opened
-from foa_opt.io.text import decode, first_block
+from foa_opt.io.documents import NULL, NUMBER, Document, check_pairs, field
+from foa_opt.io.plans import plan_layout, read_plan
+from foa_opt.io.reading import Reader, source_name
+from foa_opt.io.source import naming
 from foa_opt.schema.arrays import Floats
+from foa_opt.schema.columns import PLAN_COLUMNS, Columns, column_names
 from foa_opt.schema.errors import InputError, look_up
-from foa_opt.schema.objectives import OBJECTIVES, SUM_OF_COSTS
+from foa_opt.schema.instance import Instance
+from foa_opt.schema.objectives import OBJECTIVES, SUM_OF_COSTS, ObjectiveLike, objective_named
 from foa_opt.schema.quoting import shown
 from foa_opt.schema.saving import PathLike
 from foa_opt.schema.solution import Certificate, Solution
 
 
-def read_solution(path: PathLike) -> Solution:
-    """Read a file that `Solution.save` wrote.
+def read_solution(
+    path: PathLike,
+    instance: Instance | None = None,
+    *,
+    objective: ObjectiveLike | None = None,
+    columns: Columns = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Solution:
+    """Read a file that `Solution.save` wrote, or any table of targets and their two cameras.
 
     Nothing in it is taken to be true: pass the result to `verify` to have it judged.
+
+    Parameters
+    ----------
+    path
+        A solution in JSON, or a table or DataFrame with the columns target, camera_1 and camera_2.
+    instance
+        The instance whose ids a table uses. JSON needs none.
+    objective
+        What a table is to be judged by. By default what its column ``objective`` names, or else
+        the instance's default.
+    columns, encoding, sheet
+        As in `read_instance`.
+
+    Returns
+    -------
+    Solution
+        From a table, it has the assignment's true value and no bound.
 
     Raises
     ------
     InputError
         If the file cannot be read, is not a solution, or has a newer version.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> plan = pd.DataFrame({"target": ["van"], "camera_1": [0], "camera_2": [2]})
+    >>> foa.read_solution(plan, foa.Instance([0, 4, 10], [(5, 20)], target_ids=["van"])).value
+    2.0
     """
-    with opened(path) as file:
-        blocks = decode(file)[0]
-        document = parse(first_block(blocks) + "".join(blocks))
-        if isinstance(document, list):
-            raise InputError("expected a solution file; got a list of records")
-        return _solution(document)
+    if not isinstance(instance, Instance | None):
+        raise InputError(f"instance must be an Instance; got {type(instance).__name__}")
+    reader, name = Reader(encoding, None, sheet), source_name(path, "plan")
+    with column_names(columns) as names:
+        content = reader.read(path, plan_layout(names), name)
+    reader.check_sheet()
+    if not isinstance(content, dict):
+        with naming(content[0].place):
+            if instance is None:
+                raise InputError("a table gives a solution only with its instance")
+            table = content[0]
+            reader.warn_of_guess(name, chain(*(table.columns[role] for role in PLAN_COLUMNS)))
+            return read_plan(table, instance, objective)
+    with naming(name):
+        solution = _solution(content)
+        asked = solution.objective if objective is None else objective_named(objective).name
+        if asked != solution.objective:
+            raise InputError(f"the solution is for {solution.objective}, not {asked}")
+        return solution
 
 
 def _solution(document: Document) -> Solution:
@@ -43,7 +92,7 @@ def _solution(document: Document) -> Solution:
     assignment = field(document, "assignment", (list, *NULL), "a list of camera pairs, or null")
     check_pairs("assignment", assignment or [], "two camera indices")
     objective = field(document, "objective", (str,), "the name of an objective")
-    if objective != SUM_OF_COSTS.name:
+    if objective != SUM_OF_COSTS.name and document.get("version") != 2:  # It may be a user's own.
         look_up("objective", objective, OBJECTIVES)
     method = field(document, "method", (str, *NULL), "the name of a method")
     return Solution(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,7 @@ from foa_opt.schema.costs import as_assignment
 from foa_opt.schema.display import html_table
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.line import Line, find_line, offsets, project
-from foa_opt.schema.points import LARGEST, as_ids, as_points, check_same_unit
+from foa_opt.schema.points import LARGEST, as_ids, as_points, check_same_unit, first_coincidence
 from foa_opt.schema.sights import Sights, find_sights, sees
 from foa_opt.schema.site import Site, check_coordinates
 from foa_opt.schema.triples import UNSERVED
@@ -158,7 +158,7 @@ class Instance:
         return self.target_ids[index] if self.target_ids else str(index)
 
     def save(self, path: saving.PathLike) -> None:
-        """Write a .json, .csv, .tsv or .xlsx file, atomically."""
+        """Write a .json, .csv, .tsv or .xlsx file, atomically. Only JSON holds a site or costs."""
         saving.save_instance(path, self.to_dict())
 
     def to_dict(self) -> dict[str, Any]:
@@ -237,7 +237,7 @@ class Instance:
         for name, given in ("priorities", priorities), ("miss_cost", miss_cost):
             each = self.n, "target", self.target_name
             vars(self)[name] = None if given is None else one_each(name, given, *each, *TESTS[name])
-        if not isinstance(switch_cost, Real) or not 0 <= float(switch_cost) <= LARGEST:
+        if not isinstance(switch_cost, Real) or not 0 <= cast(float, switch_cost) <= LARGEST:
             raise InputError(
                 f"switch_cost must be one number, of 0 or more; got {switch_cost!r:.60}"
             )
@@ -279,11 +279,8 @@ class Instance:
         return frozen(project(self.cameras) + 0.0)
 
     def _check_no_target_on_a_camera(self) -> None:
-        cameras, targets = (
-            points.view(np.complex128).ravel() for points in (self.cameras, self.targets)
-        )
-        for target in np.flatnonzero(np.isin(targets, cameras))[:1]:
-            camera = int(np.argmax(cameras == targets[target]))
+        if found := first_coincidence(self.cameras, self.targets):
+            target, camera = found
             raise InputError(
                 f"target {self.target_name(target)} stands on camera {self.camera_name(camera)}, "
                 f"at {tuple(self.targets[target].tolist())}, so it has no tracking angle"

@@ -1,5 +1,6 @@
 """Tell by their names which columns hold what, in a file's table and a DataFrame alike."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -62,22 +63,24 @@ class Layout:
         if self.synonyms:
             self._assign_synonyms(found, names)
         return [
-            role or self._cameras.get(name.strip()) for role, name in zip(found, names, strict=True)
+            role or self._cameras.get(name.strip(), self._cameras.get(fold(name)))
+            for role, name in zip(found, names, strict=True)
         ]
 
     def likeness(self, names: Sequence[str]) -> int:
         """How many known columns a row names, if it names one that no such table can lack."""
-        found = set(self.roles(names)) - {None, *self._cameras.values()}
+        found = {role for role in self.roles(names) if role and not role.startswith("camera ")}
         return len(found) if found & {"geographic", "wkt", *self.coordinates, *self.required} else 0
 
     def find(self, names: Sequence[str]) -> dict[str, int]:
         """The column of each role that is there, and that concerns this table."""
-        found = self.roles(names)
-        columns = {role: found.index(role) for role in self._wanted if role in found}
-        for role in columns:
-            if len(rivals := [n for n, each in zip(names, found, strict=True) if each == role]) > 1:
+        found: dict[str | None, list[int]] = {}
+        for column, each in enumerate(self.roles(names)):
+            found.setdefault(each, []).append(column)
+        for role in self._wanted:
+            if len(rivals := [names[column] for column in found.get(role, ())]) > 1:
                 raise InputError(f"the columns {shown(rivals)} all give {role}; keep one")
-        return columns
+        return {role: found[role][0] for role in self._wanted if role in found}
 
     def match(self, names: Sequence[str]) -> tuple[dict[str, int], str | None]:
         """The column of each role, and the unit of length, if no column is missing."""
@@ -120,14 +123,18 @@ class Layout:
 
     @cached_property
     def _cameras(self) -> dict[str, str]:
-        return {name: f"camera {index}" for index, name in enumerate(self.camera_ids)}
+        """Each camera's role, by its id as typed, and also folded where that is unambiguous."""
+        exact = {name: f"camera {index}" for index, name in enumerate(self.camera_ids)}
+        uses = Counter(map(fold, exact))
+        loose = {fold(name): role for name, role in exact.items() if uses[fold(name)] == 1}
+        return {name: role for name, role in (loose | exact).items() if name}
 
     @cached_property
-    def _wanted(self) -> tuple[str, ...]:
+    def _wanted(self) -> dict[str, None]:
         points = ("kind", "id", *(f"{kind}_id" for kind in self.kinds)) if self.kinds else ()
         shapes = (*self.coordinates, "wkt") if self.coordinates else ()
         others = (*self.required, *self.texts, *self.settings, *self._cameras.values())
-        return tuple(dict.fromkeys((*points, *shapes, *others)))
+        return dict.fromkeys((*points, *shapes, *others))
 
     def _named(self, names: Sequence[str]) -> dict[str, list[int]]:
         """The columns that have the user's own names: as typed, or else in another letter case."""

@@ -19,8 +19,8 @@ from foa_opt.schema.table_writers import WRITERS, Sheet, instance_sheet, result_
 
 PathLike = str | os.PathLike[str]
 
-VERSION = 1
-"""The version of the instance and solution formats."""
+VERSION = 2
+"""The newest version of the instance and solution formats. A file gets the oldest that fits."""
 
 
 def check_path(path: object) -> None:

@@ -17,6 +17,7 @@ from foa_opt.schema.display import html_table
 from foa_opt.schema.errors import InputError, look_up
 from foa_opt.schema.instance import VERSION_2_PREFIX, Instance
 from foa_opt.schema.objectives import OBJECTIVES, ObjectiveLike
+from foa_opt.schema.plan import plan_columns
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.triples import UNSERVED
 
@@ -95,6 +96,12 @@ class Solution:
         The stop reason and the method's own counts.
     fingerprint
         The fingerprint of the instance that was solved.
+
+    Examples
+    --------
+    >>> solution = foa.solve(foa.Instance([0, 4, 10], [(5, 20)]))
+    >>> solution.assignment.tolist(), solution.value
+    ([[0, 2]], 2.0)
     """
 
     assignment: Ints | None
@@ -124,7 +131,26 @@ class Solution:
     def from_assignment(
         cls, instance: Instance, objective: ObjectiveLike, assignment: ArrayLike
     ) -> "Solution":
-        """Wrap an answer from elsewhere. It gets its true value and no bound."""
+        """Wrap an answer from elsewhere, to verify it or to start from it.
+
+        Parameters
+        ----------
+        instance, objective
+            As in `solve`.
+        assignment
+            Two camera indices for each target, or (-1, -1) for one that is unserved.
+
+        Returns
+        -------
+        Solution
+            With the assignment's true value, and no bound.
+
+        Examples
+        --------
+        >>> instance = foa.Instance([0, 4, 10], [(5, 20)])
+        >>> foa.Solution.from_assignment(instance, "min-sum-ratios", [(0, 1)]).value
+        5.0
+        """
         problem = Problem(instance, objective)
         rows = problem.checked(assignment)
         if reason := problem.why_forbidden(rows):
@@ -151,37 +177,42 @@ class Solution:
     def to_frame(
         self, instance: Instance, objective: ObjectiveLike | None = None
     ) -> "pd.DataFrame":
-        """One row for each target: its cameras, their baseline, its angle and its cost.
+        """The assignment as a table, with one row for each target.
 
-        An unserved target has only a cost. With a previous assignment, ``switches`` counts the new
-        cameras. `objective` is needed for an `Objective` of your own.
+        Parameters
+        ----------
+        instance
+            The instance that was solved.
+        objective
+            Needed only for an `Objective` of your own.
+
+        Returns
+        -------
+        DataFrame
+            ``target``, ``camera_1`` and ``camera_2``, as ids or else indices; the cameras'
+            ``baseline``; the tracking ``angle`` in radians, and ``angle_deg``; ``cost`` and
+            ``cost_unit``; coordinates, as in ``target_x``; and ``objective``. With a previous
+            assignment, ``switches`` counts the new cameras. An unserved target's are missing.
+
+        Examples
+        --------
+        >>> instance = foa.Instance([0, 10], [(5, 20)], target_ids=["van"])
+        >>> foa.solve(instance).to_frame(instance)[["target", "camera_1", "camera_2", "cost"]]
+          target  camera_1  camera_2  cost
+        0    van         0         1   2.0
         """
         import pandas as pd
 
+        table = pd.DataFrame(self._columns(instance, objective))
+        if instance.miss_cost is not None and not instance.camera_ids:
+            return table.astype({"camera_1": "Int64", "camera_2": "Int64"})
+        return table
+
+    def _columns(self, instance: Instance, objective: ObjectiveLike | None) -> dict[str, Any]:
         problem = self._problem(instance, objective)
         if self.assignment is None:
             raise InputError(f"the solution has no assignment; its status is {self.status}")
-        rows = problem.checked(self.assignment)
-        first, second = rows.T
-        targets, served = np.arange(instance.n), first != UNSERVED
-        cameras = np.array(instance.camera_ids or range(instance.m))
-        table = pd.DataFrame(
-            {
-                "target": instance.target_ids or range(instance.n),
-                "camera_1": cameras[first],
-                "camera_2": cameras[second],
-                "baseline": np.hypot(*(instance.cameras[first] - instance.cameras[second]).T),
-                "angle": problem.angles(first, second, targets),
-                "cost": problem.target_costs(rows),
-            }
-        )
-        if instance.miss_cost is not None:
-            if not instance.camera_ids:
-                table = table.astype({"camera_1": "Int64", "camera_2": "Int64"})
-            table.loc[~served, ["camera_1", "camera_2", "baseline", "angle"]] = None
-        if instance.previous is not None:
-            table["switches"] = problem.switches(rows, targets[:, None]).sum(axis=1)
-        return table
+        return plan_columns(problem, self.assignment)
 
     def _problem(self, instance: Instance, objective: ObjectiveLike | None = None) -> Problem:
         """The problem that this solves. A user's own objective is known here only by name."""
@@ -196,9 +227,28 @@ class Solution:
         self.check_instance(instance)
         return problem
 
-    def save(self, path: saving.PathLike) -> None:
-        """Write a JSON file, atomically."""
-        saving.save_json(path, self.to_dict())
+    def save(
+        self,
+        path: saving.PathLike,
+        instance: Instance | None = None,
+        objective: ObjectiveLike | None = None,
+    ) -> None:
+        """Write a file, atomically.
+
+        Parameters
+        ----------
+        path
+            A .csv, .tsv or .xlsx file gets the table of `to_frame`. Any other gets JSON, which
+            also keeps the bound and its certificate.
+        instance, objective
+            For a table, as in `to_frame`.
+        """
+        if not saving.names_a_table(path):
+            saving.save_json(path, self.to_dict())
+        elif instance is None:
+            raise InputError("a table needs the instance: call save(path, instance), or use .json")
+        else:
+            saving.save_table(path, self._columns(instance, objective))
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of the JSON file."""

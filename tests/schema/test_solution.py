@@ -50,7 +50,7 @@ def test_the_frame_has_a_row_for_each_target():
     solution = foa.Solution.from_assignment(INSTANCE, "min-sum-ratios", [[0, 1], [3, 2]])
     row = solution.to_frame(INSTANCE).iloc[0]
     angle = math.atan(1 / 5) + math.atan(3 / 5)
-    assert list(row) == ["p", "a", "b", 4, pytest.approx(angle), 5 / 4]
+    assert list(row)[:6] == ["p", "a", "b", 4, pytest.approx(angle), 5 / 4]
     with pytest.raises(foa.InputError, match="another instance"):
         solution.to_frame(foa.Instance(np.arange(5), INSTANCE.targets))
 

@@ -1,0 +1,213 @@
+"""Read moving targets, frame by frame, from a table with the columns frame, id, x and y."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from functools import cache
+from itertools import chain
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+
+from foa_opt.io import delimited
+from foa_opt.io.header import SEARCHED_ROWS, Header, Row
+from foa_opt.io.ignored import announce
+from foa_opt.io.numbers import as_number, plain_whole
+from foa_opt.io.points import check_distinct, target_keywords, target_layout
+from foa_opt.io.reading import Reader, source_name
+from foa_opt.io.source import RowError, naming
+from foa_opt.io.tables import Body, Table
+from foa_opt.io.text import decode_stream
+from foa_opt.schema.arrays import Bools, Floats, Ints
+from foa_opt.schema.columns import Columns, column_names
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.geography import warn_of_degrees
+from foa_opt.schema.layout import Layout, id_role
+from foa_opt.schema.quoting import shown
+from foa_opt.schema.site import Site
+
+Label = int | float | datetime
+REQUIRED = ("frame", "id")
+
+
+class Frame(NamedTuple):
+    """The targets of one moment, in the order of their rows. None stands for a missing column."""
+
+    label: Label
+    ids: tuple[str, ...]
+    points: Floats
+    priorities: Floats | None = None
+    miss_cost: Floats | None = None
+    visible: Bools | None = None
+    """m x n, from columns of 0 and 1 that are named after cameras."""
+
+
+def read_frames(
+    source: Any,
+    site: Site,
+    *,
+    miss_cost: float | None = None,
+    columns: Columns = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> list[Frame]:
+    """The frames of a file or a DataFrame, earliest first. Its rows may be in any order.
+
+    `miss_cost` fills the blanks in that column. The other options are those of `read_instance`.
+    """
+    reader = Reader(encoding, decimal, sheet)
+    with column_names(columns) as names:
+        table = reader.table(source, target_layout(site.camera_ids, names, REQUIRED), "frames")
+    reader.check_sheet()
+    with naming(table.place):
+        if not len(table):
+            raise InputError("there are no rows below the header")
+        frames = _frames(table, _rows_by_frame(table), miss_cost)
+    reader.warn_of_guess(source_name(source, "frames"), chain(*(each.ids for each in frames)))
+    if not table.unit:
+        warn_of_degrees(table.place, site.cameras, table.points())
+    return frames
+
+
+def stream_frames(
+    file: BinaryIO,
+    site: Site,
+    *,
+    name: str = "standard input",
+    miss_cost: float | None = None,
+    columns: Columns = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Iterator[Frame]:
+    """The frames of a pipe, each as soon as a row of the next one has come, in constant memory.
+
+    This call waits for the header. The frames must be in order.
+    """
+    Reader(encoding, decimal)  # It checks the options.
+    blocks = decode_stream(file, encoding)
+    with column_names(columns) as names, naming(name):
+        text, header, separator = _await_header(
+            blocks, target_layout(site.camera_ids, names, REQUIRED), decimal
+        )
+        announce(name, header)
+    body = Body(header, separator, decimal)
+    return _streamed(_data_rows(chain([text], blocks), body, separator), body, miss_cost, name)
+
+
+def _rows_by_frame(table: Table) -> dict[Label, Ints]:
+    cells = table.columns["frame"].tolist()
+    labels: dict[str, Label] = {}
+    for cell, number in zip(cells, table.numbers.tolist(), strict=True):
+        if cell not in labels:
+            labels[cell] = _label(cell, number, table.decimal, labels.get(cells[0]))
+    ranks = {label: rank for rank, label in enumerate(sorted(set(labels.values())))}
+    row_ranks = np.array([ranks[labels[cell]] for cell in cells])
+    ends = np.cumsum(np.bincount(row_ranks))
+    return dict(zip(ranks, np.split(np.argsort(row_ranks, kind="stable"), ends[:-1]), strict=True))
+
+
+def _await_header(
+    blocks: Iterator[str], layout: Layout, decimal: str | None
+) -> tuple[str, Header, str]:
+    """Read on until there is a header with two rows below it, which a title would not have."""
+    text = ""
+    for block in blocks:
+        text += block
+        lines = text.splitlines()
+        if len(lines) > SEARCHED_ROWS:
+            break
+        with suppress(InputError):
+            header, separator = delimited.find_start(text, layout, decimal)
+            if sum(line.lstrip()[:1] not in "#" for line in lines[header.end :]) > 1:
+                return text, header, separator
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text, *delimited.find_start(text, layout, decimal)
+
+
+def _streamed(
+    data: Iterator[tuple[Row, int]], body: Body, miss_cost: float | None, name: str
+) -> Iterator[Frame]:
+    current: Label | None = None
+    rows: list[Row] = []
+    numbers: list[int] = []
+
+    def finished(label: Label) -> Frame:
+        body.add(rows, numbers)
+        return _frames(body.take(), {label: np.arange(len(rows))}, miss_cost)[0]
+
+    with naming(name):
+        for row, number in data:
+            label = _label(body.header.cell(row, "frame"), number, body.decimals.mark, current)
+            if current is not None and label != current:
+                yield finished(current)
+                if _is_before(label, current):
+                    raise RowError(
+                        number,
+                        f"frame {label} comes after frame {current}; "
+                        "a pipe needs its frames in order, though a file does not",
+                    )
+                rows, numbers = [], []
+            current = label
+            rows.append(row)
+            numbers.append(number)
+        if current is None:
+            raise InputError("there are no rows below the header")
+        yield finished(current)
+
+
+def _data_rows(blocks: Iterator[str], body: Body, separator: str) -> Iterator[tuple[Row, int]]:
+    first = 1
+    for text in blocks:
+        rows = delimited.split(text, blocks, separator, first, body.header.end)
+        yield from zip(*body.data_rows(rows, first), strict=True)
+        first += len(rows)
+
+
+def _is_before(label: Any, other: Any) -> bool:
+    return bool(label < other)
+
+
+def _label(cell: str, number: int, mark: str, earlier: Label | None) -> Label:
+    """A frame's number or time. It must be of a kind that can be compared with an earlier one."""
+    label: Label | None = None
+    if re.fullmatch(r"[+-]?\d{1,30}", cell):
+        label = int(cell)  # A float would merge times in nanoseconds.
+    elif (value := as_number(cell, mark)) is not None:
+        label = None if not math.isfinite(value) else int(value) if value.is_integer() else value
+    else:
+        with suppress(ValueError):
+            label = datetime.fromisoformat(cell.strip())
+    if label is None:
+        got = shown(cell) if cell else "empty"
+        raise RowError(number, f"frame is {got}; expected a number, or a time as in ISO 8601")
+    try:
+        _is_before(label, label if earlier is None else earlier)
+    except TypeError:
+        cause = f"frame is {shown(cell)}, which cannot be compared with frame {earlier}"
+        raise RowError(number, cause) from None
+    return label
+
+
+def _frames(table: Table, groups: dict[Label, Ints], miss_cost: float | None) -> list[Frame]:
+    """A frame for each group of rows."""
+    columns = table.columns
+    if "kind" in columns:
+        for number in table.numbers[~columns["kind"]]:
+            raise RowError(number, "kind is camera; tracks hold only targets")
+    ids = columns[id_role(columns, "target", table.header.layout.names)].tolist()
+    if "" in ids:
+        raise RowError(table.numbers[ids.index("")], "id is empty; each target needs one")
+    if table.header.cells is None:  # A program that writes only floats writes its ids so too.
+        ids = list(map(cache(plain_whole), ids))
+    points, keywords = table.points(), target_keywords(table, slice(None), miss_cost)
+    frames = []
+    for label, rows in groups.items():
+        own = tuple(ids[row] for row in rows.tolist())
+        check_distinct(own, table.numbers[rows], f"each target one row in frame {label}")
+        optional = {key: values[..., rows] for key, values in keywords.items()}
+        frames.append(Frame(label, own, points[rows], **optional))
+    return frames

@@ -1,0 +1,50 @@
+"""An assignment as the columns of a table, with one row for each target."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from foa_opt.schema.arrays import Ints
+from foa_opt.schema.columns import PLAN_COLUMNS
+from foa_opt.schema.problem import Problem
+from foa_opt.schema.triples import UNSERVED
+
+COST_UNITS = {
+    "ratio": "depth / baseline",
+    "angle": "radians",
+    "deviation": "radians",
+    "cosecant": "1 / sin(angle)",
+    "error": "unit of x and y",
+    "cost": "unit of the objective",
+}
+
+
+def plan_columns(problem: Problem, assignment: Ints) -> dict[str, NDArray[Any]]:
+    """The columns, in which an unserved target has None or NaN for what needs cameras."""
+    instance, objective, rows = problem.instance, problem.objective, problem.checked(assignment)
+    first, second = rows.T
+    targets, served = np.arange(instance.n), first != UNSERVED
+    names = _names(instance.camera_ids, instance.m)
+    pair = [names[side] if served.all() else np.where(served, names[side], None) for side in rows.T]
+    places = [np.where(served[:, None], instance.cameras[side], np.nan) for side in rows.T]
+    angles = np.where(served, problem.angles(first, second, targets), np.nan)
+    columns = {
+        "target": _names(instance.target_ids, instance.n),
+        "camera_1": pair[0],
+        "camera_2": pair[1],
+        "baseline": np.hypot(*(places[0] - places[1]).T),
+        "angle": angles,
+        "cost": problem.target_costs(rows),
+    }
+    if instance.previous is not None:
+        columns["switches"] = problem.switches(rows, targets[:, None]).sum(axis=1)
+    columns["cost_unit"] = np.array([COST_UNITS[objective.measure]] * instance.n, object)
+    columns["angle_deg"] = np.degrees(angles)
+    for role, points in zip(PLAN_COLUMNS, (instance.targets, *places), strict=True):
+        columns[f"{role}_x"], columns[f"{role}_y"] = points.T
+    return columns | {"objective": np.array([objective.name] * instance.n, object)}
+
+
+def _names(ids: tuple[str, ...] | None, count: int) -> NDArray[Any]:
+    return np.array(ids, object) if ids else np.arange(count)

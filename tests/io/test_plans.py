@@ -1,0 +1,84 @@
+"""A solution as a table, and any table of targets and cameras as a solution."""
+
+import math
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import foa_opt as foa
+
+CAMERAS, TARGETS = [0, 2, 7, 10], [(3, 20), (8, 45)]
+NAMED = foa.Instance(
+    CAMERAS, TARGETS, camera_ids=["007", "=1+1", "NA", "-1"], target_ids=["#1", "b"]
+)
+SHORT = foa.Instance(foa.Site(CAMERAS[:3], height=2), TARGETS, miss_cost=5)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx"])
+@pytest.mark.parametrize(
+    ("instance", "objective", "assignment"),
+    [(NAMED, "max-sum-angles", [[0, 2], [1, 3]]), (SHORT, "min-sum-error", [[-1, -1], [0, 2]])],
+)
+def test_saved_plan_reads_back(tmp_path, suffix, instance, objective, assignment):
+    solution = foa.Solution.from_assignment(instance, objective, assignment)
+    solution.save(tmp_path / f"plan{suffix}", instance)
+    assert foa.read_solution(tmp_path / f"plan{suffix}", instance) == solution
+
+
+def test_plan_says_where_things_are_and_what_the_cost_is(tmp_path):
+    solution = foa.Solution.from_assignment(NAMED, "max-sum-angles", [[0, 2], [1, 3]])
+    solution.save(tmp_path / "plan.csv", NAMED)
+    row = pd.read_csv(tmp_path / "plan.csv", dtype=str, keep_default_na=False).iloc[0]
+    assert row[["target", "camera_1", "camera_2", "cost_unit"]].tolist() == [
+        "#1",
+        "007",
+        "NA",
+        "radians",
+    ]
+    assert row[["target_x", "target_y", "camera_2_x"]].astype(float).tolist() == [3, 20, 7]
+    angle = math.atan(3 / 20) + math.atan(4 / 20)
+    assert float(row.cost) == pytest.approx(angle)
+    assert float(row.angle_deg) == pytest.approx(math.degrees(angle))
+    with pytest.raises(foa.InputError, match="needs the instance"):
+        solution.save(tmp_path / "plan.csv")
+
+
+def test_any_table_of_targets_and_cameras_will_do(write):
+    path = write("plan.csv", "Night shift\n\nCamera 2;who;camera1\n2.0;1;0.0\n# to do\n")
+    solution = foa.read_solution(path, SHORT, columns={"target": "who"})
+    assert solution.assignment.tolist() == [[-1, -1], [0, 2]]
+    assert (solution.objective, solution.bound) == ("min-sum-error", None)
+    own = foa.Objective("flat", lambda first, second, target: np.ones(np.shape(first + target)))
+    assert foa.read_solution(path, SHORT, objective=own, columns={"target": "who"}).value == 6
+
+
+def test_accents_may_be_spelt_either_way():
+    instance = foa.Instance([0, 1], [(0, 5)], camera_ids=["S\u00fcd", "e\u0301"])
+    plan = pd.DataFrame({"target": [0], "camera_1": ["\u00e9"], "camera_2": ["Su\u0308d"]})
+    assert foa.read_solution(plan, instance).assignment.tolist() == [[1, 0]]
+
+
+@pytest.mark.parametrize("rows", ["#1,007,NA\nb,007,-1\n", "#1,007,NA\n", "#1,007,\nb,NA,-1\n"])
+def test_wrong_plan_reaches_the_verifier(write, rows):
+    solution = foa.read_solution(write("plan.csv", "target,camera_1,camera_2\n" + rows), NAMED)
+    assert foa.verify(NAMED, solution).result == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("rows", "instance", "message"),
+    [
+        ("b,7,NA\n", NAMED, 'plan.csv, row 2: camera_1 is "7"; expected the id of a camera'),
+        ("2,0,1\n", SHORT, 'row 2: target is "2"; expected a target\'s index, from 0 to 1'),
+        ("1,0,1\n1,1,2\n", SHORT, 'row 3: target is "1", as in row 2'),
+        ("0,0,1,min-sum-error\n1,,,min-max-error\n", SHORT, "several objectives"),
+        ("0,0,1,best\n", SHORT, "unknown objective 'best'"),
+        ("0,0,1\n", None, "only with its instance"),
+    ],
+)
+def test_plan_that_cannot_be_understood_is_refused(write, rows, instance, message):
+    with pytest.raises(foa.InputError, match=re.escape(message)):
+        foa.read_solution(
+            write("plan.csv", "target,camera_1,camera_2,objective\n" + rows), instance
+        )
