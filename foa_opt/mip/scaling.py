@@ -9,10 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from foa_opt.numerics.rounding import safely_below
 from foa_opt.schema.arrays import Floats
-from foa_opt.schema.problem import Costs
-from foa_opt.schema.triples import Triples
 
 SCALED_GAP = 2.0**-6
 """The size that the gap that matters has for the solver."""
@@ -37,32 +34,6 @@ class Scaled:
     def dual_bound(self, bound: float) -> float:
         """The proven bound on the true loss, from the solver's bound."""
         return self.loss(max(0.0, bound - SOLVER_TOLERANCE))
-
-
-def shift_to_zero(
-    problem: Costs, triples: Triples, potentials: Floats | None
-) -> tuple[Floats, float]:
-    """Losses that are not negative, and the constant that every assignment pays beside them.
-
-    A target, or a camera that is not spare, is in every assignment once, so any amount can be
-    moved from its columns to the constant: first the cameras' potentials, then each one's minimum.
-    """
-    losses, moved = problem.objective.sign * triples.cost, []
-    cameras = np.union1d(triples.first, triples.second)
-    if potentials is not None and len(cameras) == 2 * problem.n:
-        losses = losses - potentials[triples.first] - potentials[triples.second]
-        moved.append(potentials[cameras])
-    slices = [triples.target]
-    if problem.halves:
-        in_left = np.isin(triples.first, problem.halves[0])
-        slices.append(np.where(in_left, triples.first, triples.second))
-        slices.append(np.where(in_left, triples.second, triples.first))
-    for index in slices:
-        minima = np.full(problem.m, np.inf)
-        np.minimum.at(minima, index, losses)
-        losses = losses - minima[index]
-        moved.append(minima[np.isfinite(minima)])
-    return losses, safely_below(np.concatenate(moved))
 
 
 def scale(losses: Floats, offset: float, gap: float) -> Scaled:
