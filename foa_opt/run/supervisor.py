@@ -2,9 +2,11 @@
 
 Native solvers overrun their limits and block signals, so the method works in a thread of its own
 while the caller's thread watches the clock. A worker that is late is told to stop and left behind.
+Before the process forks or exits, it gets the time to reach a point where that does no harm.
 """
 
 import atexit
+import os
 import queue
 import threading
 import time
@@ -12,10 +14,15 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from foa_opt.run.state import Progress, Run, Stopped
+from foa_opt.run.threads import is_within, parked_at_exit
 from foa_opt.schema.problem import Costs
 
 GRACE = 0.25
 """Seconds that a method gets to hand in its answer: once after the limit, once on cancelling."""
+PATIENCE = 5.0
+"""Seconds that a fork or an exit waits for a worker that was left outside a solver."""
+LOADERS = "importlib.", "numba.", "llvmlite."
+"""Modules that hold process-wide locks. A fork would copy those, but not their holder."""
 
 
 class _Worker(threading.Thread):
@@ -25,16 +32,33 @@ class _Worker(threading.Thread):
         super().__init__(name="foa-opt worker", daemon=True)
         self.state, self.work = state, work
         self.events: queue.SimpleQueue[Progress | BaseException | None] = queue.SimpleQueue()
+        self.dismissed_at: float | None = None
         state.listener = self.events.put
 
     def run(self) -> None:
         try:
-            with suppress(Stopped):
+            with parked_at_exit(), suppress(Stopped):
                 self.work()
         except BaseException as error:
             self.events.put(error)
         else:
             self.events.put(None)
+
+    def dismiss(self) -> None:
+        """Tell the work to stop, since nobody waits for its answer."""
+        self.dismissed_at = self.dismissed_at or time.monotonic()
+        self.state.cancel()
+
+    def settle(self) -> None:
+        """Wait until a dismissed worker has ended, or is stuck where it holds no lock of Python's.
+
+        Our own code stops at its next check. A solver that is deep in one LP may not for minutes.
+        """
+        while self.dismissed_at and self.is_alive() and self is not threading.current_thread():
+            patience = GRACE if self.state.in_solver else PATIENCE
+            if time.monotonic() > self.dismissed_at + patience and not is_within(self, *LOADERS):
+                return
+            self.join(0.02)
 
 
 def supervise(
@@ -60,7 +84,13 @@ def supervise(
                 on_progress(event)
         return False
     finally:
-        run.cancel()
+        worker.dismiss()
+
+
+def current_run() -> Run[Costs] | None:
+    """The run that this thread works for, if it is a worker."""
+    thread = threading.current_thread()
+    return thread.state if isinstance(thread, _Worker) else None
 
 
 def running_workers() -> list[_Worker]:
@@ -68,14 +98,17 @@ def running_workers() -> list[_Worker]:
     return [thread for thread in threading.enumerate() if isinstance(thread, _Worker)]
 
 
-@atexit.register
-def _wait_for_workers() -> None:
-    """Let workers end before Python is torn down around them, unless a solver holds one up.
-
-    Our own code stops at its next check. A solver that is deep in one LP may not for minutes.
-    """
+def _before_fork() -> None:
     for worker in running_workers():
-        worker.state.cancel()
-        worker.join(GRACE)
-        while worker.is_alive() and not worker.state.in_solver:
-            worker.join(GRACE)
+        worker.settle()
+
+
+@atexit.register
+def _before_exit() -> None:
+    for worker in running_workers():
+        worker.dismiss()
+    _before_fork()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork)
