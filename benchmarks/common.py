@@ -6,6 +6,10 @@ import sys
 import tempfile
 import time
 
+from foa_opt.numerics import interpreter
+
+interpreter.retire()  # A small warm-up must compile what the timed solves use.
+
 
 def timed(work, *arguments, **keywords):
     """The result, and the seconds that it took."""

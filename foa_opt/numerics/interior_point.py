@@ -89,27 +89,33 @@ def _newton_step(
 def _row_sums(rows: Ints, values: Floats, size: int) -> Floats:
     sums = np.zeros(size)
     for column in range(len(rows)):
-        for end in range(3):
-            sums[rows[column, end]] += values[column]
+        value = values[column]
+        sums[rows[column, 0]] += value
+        sums[rows[column, 1]] += value
+        sums[rows[column, 2]] += value
     return sums
 
 
 @compiled
 def _column_sums(rows: Ints, values: Floats) -> Floats:
-    sums = np.zeros(len(rows))
+    sums = np.empty(len(rows))
     for column in range(len(rows)):
-        for end in range(3):
-            sums[column] += values[rows[column, end]]
+        sums[column] = values[rows[column, 0]] + values[rows[column, 1]] + values[rows[column, 2]]
     return sums
 
 
 @compiled
 def _add_outer_products(rows: Ints, weights: Floats, normal: Floats) -> None:
     for column in range(len(rows)):
-        for one in range(3):
-            for other in range(3):
-                if rows[column, one] >= rows[column, other]:
-                    normal[rows[column, one], rows[column, other]] += weights[column]
+        p, q, r, weight = rows[column, 0], rows[column, 1], rows[column, 2], weights[column]
+        normal[p, p] += weight
+        normal[q, q] += weight
+        normal[r, r] += weight
+        for one, other in ((p, q), (p, r), (q, r)):
+            if one >= other:
+                normal[one, other] += weight
+            if one <= other:
+                normal[other, one] += weight
 
 
 @vectorised

@@ -1,0 +1,78 @@
+"""`foa solve` on 12 targets in a new process, as a multiple of `foa --version`.
+
+Each solve runs with an empty compile cache, as after an install, and again with what that left.
+"""
+
+import argparse
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from statistics import geometric_mean, median
+
+import foa_opt as foa
+from benchmarks.common import figure, print_table, timed
+from foa_opt.generate import LINE_FAMILIES
+
+PLANE_FAMILIES = "scattered", "circle"
+CASES = [
+    ("min-sum-ratios", LINE_FAMILIES),
+    ("max-sum-angles", LINE_FAMILIES),
+    ("min-max-ratio", LINE_FAMILIES),
+    ("max-min-angle", LINE_FAMILIES),
+    ("min-max-cosecant", LINE_FAMILIES),
+    ("min-sum-cosecant", LINE_FAMILIES),
+    ("min-sum-deviation", LINE_FAMILIES),
+    ("max-sum-angles", PLANE_FAMILIES),
+    ("min-sum-cosecant", PLANE_FAMILIES),
+    ("min-sum-deviation", PLANE_FAMILIES),
+    ("max-min-angle", PLANE_FAMILIES),
+]
+
+
+def seconds(arguments, cache, cpu):
+    """The time of one command: on the clock, or on the processor."""
+    command = [sys.executable, "-m", "foa_opt", *arguments]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    _, wall = timed(subprocess.run, command, env=environment, capture_output=True, check=True)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before if cpu else wall
+
+
+def measure(objective, instance, cpu):
+    """Seconds for the first solve after an install, and for a later one."""
+    with tempfile.TemporaryDirectory() as folder:
+        path, cache = Path(folder, "instance.json"), Path(folder, "cache")
+        instance.save(path)
+        solve = ["solve", path, "--objective", objective]
+        first = seconds(solve, cache, cpu)
+        # Where nothing was compiled, the second call would be the same as the first.
+        return first, seconds(solve, cache, cpu) if any(cache.rglob("*.nbi")) else first
+
+
+def row(objective, families, n, seeds, cpu):
+    unit = median(seconds(["--version"], "", cpu) for _ in range(3))
+    cases = [(family, seed) for family in families for seed in range(1, seeds + 1)]
+    times = [measure(objective, foa.generate(family, n, seed), cpu) for family, seed in cases]
+    first, later = ([each / unit for each in column] for column in zip(*times, strict=True))
+    figures = geometric_mean(first), max(first), geometric_mean(later), max(later)
+    layout = "plane" if families == PLANE_FAMILIES else "line"
+    return [objective, layout, *map(figure, figures), cases[first.index(max(first))][0]]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--objectives", nargs="+", default=[name for name, _ in CASES])
+    parser.add_argument("--targets", type=int, default=12)
+    parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--cpu", action="store_true", help="processor time, for a busy machine")
+    given = parser.parse_args()
+    heads = ["objective", "cameras", "first, mean", "worst", "later, mean", "worst", "slowest"]
+    chosen = [case for case in CASES if case[0] in given.objectives]
+    print_table(heads, (row(*case, given.targets, given.seeds, given.cpu) for case in chosen))
+
+
+if __name__ == "__main__":
+    main()
