@@ -45,7 +45,7 @@ def fit(
 
 def _fit(host: Host, wanted: Floats, repair: bool, limits: Limits) -> Fit:
     host = host.changed(objective=_guide(host, wanted))
-    held = host.holding(wanted, host.own_columns)
+    held = host.holding(wanted, host.own_columns & (host.program.lower != host.program.upper))
     columns, rows = outside(host.program, wanted) & host.own_columns, failing_rows(held.program)
     if not columns.any() and not rows.any():
         outcome = _complete(held, wanted, limits)

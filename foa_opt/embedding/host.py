@@ -11,6 +11,13 @@ from foa_opt.embedding.model import Embedding
 from foa_opt.mip.program import Program
 from foa_opt.schema.arrays import Bools, Floats, Ints
 
+INTEGER_TOLERANCE = 1e-5
+"""How far from a whole number a solver may leave an integer variable."""
+ROW_TOLERANCE = 1e-6
+"""By how much a solver may let a constraint fail."""
+INFINITE = 1e20
+"""HiGHS, SCIP and Gurobi take a bound of this size for none."""
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
@@ -44,8 +51,9 @@ class Host:
     @property
     def own_columns(self) -> Bools:
         """Which variables the blocks brought."""
-        columns = np.concatenate([block.columns for block in self.blocks])
-        return np.isin(np.arange(len(self.program.objective)), columns)
+        own = np.zeros(len(self.program.objective), bool)
+        own[np.concatenate([block.columns for block in self.blocks])] = True
+        return own
 
     def changed(self, **arrays: Floats) -> "Host":
         """The host with some of its program's arrays replaced."""
@@ -76,6 +84,23 @@ class Host:
         return np.isin(rows, ours) | (np.diff(matrix.indptr) == 0), np.isin(columns, ours)
 
 
+def as_solvers_read(program: Program) -> Program:
+    """A user's program with huge bounds as infinite ones, and without a solver's noise."""
+    lower, row_lower = (
+        np.where(ends <= -INFINITE, -np.inf, ends) for ends in (program.lower, program.row_lower)
+    )
+    upper, row_upper = (
+        np.where(ends >= INFINITE, np.inf, ends) for ends in (program.upper, program.row_upper)
+    )
+    whole = np.flatnonzero(program.integer & ((lower != 0) | (upper != 1)))
+    lower[whole] = np.ceil(lower[whole] - INTEGER_TOLERANCE) + 0.0
+    upper[whole] = np.floor(upper[whole] + INTEGER_TOLERANCE)
+    empty = np.diff(program.matrix.indptr) == 0
+    met = empty & (row_lower <= ROW_TOLERANCE) & (row_upper >= -ROW_TOLERANCE)
+    row_lower[met], row_upper[met] = -np.inf, np.inf
+    return replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+
+
 def failing_rows(program: Program) -> Bools:
     """The rows that fail whatever values the variables take within their bounds."""
     plus, minus = program.matrix.maximum(0), program.matrix.minimum(0)
@@ -91,3 +116,10 @@ def outside(program: Program, point: Floats) -> Bools:
     slack = 1e-9 * abs(point)
     fractional = program.integer & (abs(point - point.round()) > 0)
     return (point < program.lower - slack) | (point > program.upper + slack) | fractional
+
+
+def is_feasible(host: Host, point: Floats) -> bool:
+    """Whether a point gives every variable a value, and meets every bound and row."""
+    if np.isnan(point).any() or outside(host.program, point).any():
+        return False
+    return not failing_rows(host.changed(lower=point, upper=point).program).any()

@@ -1,5 +1,6 @@
 """The formulation in true units, with names, for a model that its user will add to."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -96,6 +97,18 @@ class Embedding:
         status = Status.INFEASIBLE if infeasible else Status.UNKNOWN
         name, fingerprint = self.problem.objective.name, self.problem.instance.fingerprint
         return Solution(None, name, "external", None, None, status, fingerprint=fingerprint)
+
+    def repriced(self, price: Callable[[Floats], Floats]) -> Program:
+        """The program with every cost in another unit, and so a bottleneck's `worst` too."""
+        program, count = self.program, len(self.triples)
+        if not self.problem.objective.bottleneck:
+            return replace(program, objective=price(program.objective))
+        matrix, lower, upper = program.matrix.copy(), program.lower.copy(), program.upper.copy()
+        priced = [group == "bottleneck" for group, _ in self.labels]
+        is_cost = np.repeat(priced, np.diff(matrix.indptr)) & (matrix.indices < count)
+        matrix.data[is_cost] = price(matrix.data[is_cost])
+        lower[count:], upper[count:] = price(lower[count:]), price(upper[count:])
+        return replace(program, matrix=matrix, lower=lower, upper=upper)
 
     def __deepcopy__(self, memo: Any) -> "Embedding":
         return self  # Nothing changes it, so a model's clones can share it.

@@ -2,26 +2,29 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from scipy.sparse import diags_array
 
-from foa_opt.embedding.host import Host
+from foa_opt.embedding.host import Host, is_feasible
 from foa_opt.embedding.ray import has_ray
 from foa_opt.mip.backends.contract import Outcome, Request
 from foa_opt.mip.backends.table import load
 from foa_opt.mip.program import Program
 from foa_opt.mip.scaling import CEILING, SOLVER_TOLERANCE
-from foa_opt.run import Run, supervise
+from foa_opt.run import Progress, Run, supervise
 from foa_opt.schema.arrays import Floats
+from foa_opt.schema.solution import relative_gap
 
 OBJECTIVE_SIZE = 2.0**14
 """The size that the objective has for the solver."""
 WORST_SIZE = 2.0**6
 """The size that a bottleneck's value has for the solver."""
+CONFIRMATION_SECONDS = 30.0
+"""How long a caller may wait to learn "infeasible" in place of "unknown"."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Limits:
     options: Mapping[str, Any] = field(default_factory=dict)
     seed: int = 0
     threads: int = 1
+    on_progress: Callable[[Progress], object] | None = None
+    """Gets each better loss and bound of the host, in the caller's thread."""
 
     @property
     def remaining(self) -> float:
@@ -63,6 +68,17 @@ def minimise(host: Host, limits: Limits, guess: Floats, *, feasible: bool = Fals
         guess, feasible = outcome.point, True
 
 
+def is_infeasible(host: Host, guess: Floats) -> bool:
+    """Whether we can confirm a solver's word that a model has no point.
+
+    Solvers also say so under a cutoff or a limit, and their results do not show their options.
+    """
+    if is_feasible(host, guess):
+        return False
+    limits = Limits(0.01, time.monotonic() + CONFIRMATION_SECONDS)
+    return minimise(host.without_objective(), limits, guess).bound == math.inf
+
+
 def _size(objective: Floats, point: Floats) -> float:
     return float(abs(objective @ point) or abs(objective).max() or 1.0)
 
@@ -78,11 +94,11 @@ class _Search:
         self.unit = float(_power_of_two(_size(host.program.objective, guess) / OBJECTIVE_SIZE))
         self.scaled = self._scale()
         self.best = Outcome(guess if feasible else None)
+        problem, seconds = host.blocks[0].embedding.problem, limits.remaining
+        self.run = Run(problem, time_limit=seconds, seed=limits.seed, threads=limits.threads)
 
     def carry_out(self) -> Outcome:
-        limits, problem = self.limits, self.host.blocks[0].embedding.problem
-        backend = load(limits.backend)
-        run = Run(problem, time_limit=limits.remaining, seed=limits.seed, threads=limits.threads)
+        limits, run, backend = self.limits, self.run, load(self.limits.backend)
         start = None if self.best.point is None else self.best.point / self.units
         gaps = SOLVER_TOLERANCE, 0.95 * limits.eps / (1 + limits.eps)
         request = Request(
@@ -90,6 +106,7 @@ class _Search:
         )
 
         def work() -> None:
+            self._report()
             outcome = backend(request)
             if outcome.point is not None:
                 self._new_incumbent(outcome.point)
@@ -97,7 +114,7 @@ class _Search:
             bound = math.inf if outcome.bound == math.inf else self.best.bound
             self.best = replace(self.best, bound=bound, finished=outcome.finished)
 
-        supervise(run, work, None)
+        supervise(run, work, limits.on_progress)
         return self.best
 
     def _scale(self) -> Program:
@@ -124,11 +141,20 @@ class _Search:
         point *= self.units
         if self.best.point is None or objective @ point < objective @ self.best.point:
             self.best = replace(self.best, point=point)
+            self._report()
 
     def _new_bound(self, bound: float) -> None:
-        if math.isfinite(bound):
-            bound = self.unit * (bound - SOLVER_TOLERANCE)
-            self.best = replace(self.best, bound=max(bound, self.best.bound))
+        bound = self.unit * (bound - SOLVER_TOLERANCE)
+        if self.best.bound < bound < math.inf:
+            self.best = replace(self.best, bound=bound)
+            self._report()
+
+    def _report(self) -> None:
+        point, bound = self.best.point, self.best.bound if self.best.bound > -math.inf else None
+        if self.limits.on_progress and (point is not None or bound is not None):
+            loss = None if point is None else float(self.host.program.objective @ point)
+            seconds = time.monotonic() - self.run.started
+            self.run.listener(Progress(loss, bound, relative_gap(loss, bound), seconds))
 
 
 def _power_of_two(size: Floats | float) -> Floats:

@@ -31,15 +31,19 @@ def _estimate(problem: Problem) -> float:
     return problem.objective.combine(chosen)
 
 
-def warn_if_small(problem: Problem, remedy: str = "", tolerance: float = TOLERANCE) -> None:
+def warn_if_small(
+    problem: Problem, remedy: str = "", tolerance: float = TOLERANCE, *, scale: float | None = None
+) -> None:
     """Warn where a solver's tolerance could hide much of the value. By default, advise scaling.
 
     Only the user can cure it, by scaling the objective. With that in true units, scaling a
-    bottleneck's rows or variable leaves HiGHS and GLPK wrong as often.
+    bottleneck's rows or variable leaves HiGHS and GLPK wrong as often. `scale` is that of an
+    exported file.
     """
-    size = _estimate(problem)
-    if 0 < MATERIAL * size < tolerance:
-        remedy = remedy or f"multiply the objective by 1e{-math.floor(math.log10(size))}"
+    size = abs(_estimate(problem))
+    if 0 < MATERIAL * size * (scale or 1) < tolerance:
+        means = "" if scale is None else "use scale, or --scale, to "
+        remedy = remedy or f"{means}multiply the objective by 1e{-math.floor(math.log10(size))}"
         warnings.warn(
             f"the value is only about {size:.1g}, so a solver that works to within {tolerance:.0e} "
             f"may call a poor answer optimal; {remedy}",

@@ -1,9 +1,12 @@
 """Write the model as an MPS or LP file, for any solver to read."""
 
+import math
 from contextlib import ExitStack, suppress
+from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from foa_opt.io.model_files import SUFFIXES, write_program
 from foa_opt.schema.errors import InputError, unknown
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.problem import Problem
@@ -13,7 +16,6 @@ from foa_opt.schema.solution import Solution
 if TYPE_CHECKING:
     from foa_opt.embedding.model import Embedding
 
-SUFFIXES = (".mps", ".lp")
 START_HEAD = "Model status\nUnknown\n\n# Primal solution values\nFeasible\n"
 
 
@@ -25,8 +27,12 @@ def export_model(
     start_path: PathLike | None = None,
     *,
     pairs: str | None = None,
+    scale: float = 1.0,
 ) -> None:
-    """Write the model, in the objective's own units and sense.
+    """Write the model, so that HiGHS, SCIP, CBC, GLPK and Gurobi all read the same.
+
+    An LP file has the objective's own sense. An MPS file always minimises, and so holds the
+    negative of an objective that is maximised.
 
     ``x_i_j_k`` is 1 where cameras i < j watch target k. If writing fails, earlier files stay whole.
     It warns where the value is too small for a solver's usual tolerances.
@@ -41,6 +47,8 @@ def export_model(
     pairs
         ``"all"`` or ``"split"``. By default ``"split"``, where that is proven to hold an optimum.
         Ask for ``"all"`` if you will add constraints to the file.
+    scale
+        Multiplies every cost, for a value so small that it is lost in a solver's tolerances.
     """
     from foa_opt.embedding.model import Embedding
     from foa_opt.embedding.size import warn_if_small
@@ -48,6 +56,8 @@ def export_model(
 
     if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
         raise unknown("model file type", suffix, SUFFIXES)
+    if isinstance(scale, bool) or not isinstance(scale, Real) or not 0 < scale < math.inf:
+        raise InputError(f"scale must be a positive number; got {scale!r}")
     if start is not None and start_path is None:
         raise InputError("a start needs start_path, the file to write it to")
     if start_path is not None and Path(start_path).resolve() == Path(path).resolve():
@@ -57,15 +67,18 @@ def export_model(
     if pairs is None:
         pairs = "split" if Problem(instance, objective).halves else "all"
     embedding = Embedding(instance, objective, pairs)
-    highs = _loaded(embedding)
+    program, columns = embedding.repriced(lambda costs: scale * costs), _column_names(embedding)
+    aim = embedding.problem.objective
     with ExitStack() as files:
-        _write(highs, files.enter_context(atomic(path)), suffix)
+        draft, rows = files.enter_context(atomic(path)), _row_names(embedding)
+        write_program(draft, program, columns, rows, maximise=aim.maximise, name=aim.name)
         if start_path is not None:
             point = start_point(embedding, start)
-            value = embedding.program.objective @ point
-            text = _start_text(_column_names(embedding), point.tolist(), float(value))
+            point[len(embedding.triples) :] *= scale
+            value = (aim.sign if suffix == ".mps" else 1) * float(program.objective @ point)
+            text = _start_text(columns, point.tolist(), value)
             files.enter_context(atomic(start_path)).write_text(text, encoding="ascii")
-    warn_if_small(embedding.problem)
+    warn_if_small(embedding.problem, scale=scale)
 
 
 def danger_to(start_path: PathLike) -> str | None:
@@ -81,44 +94,13 @@ def danger_to(start_path: PathLike) -> str | None:
     return None
 
 
-def _loaded(embedding: "Embedding") -> Any:
-    import highspy
-
-    from foa_opt.mip.backends.highs import pass_model
-
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("small_matrix_value", 1e-12)
-    pass_model(highs, embedding.program)
-    if embedding.problem.objective.maximise:
-        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-    model = highs.getLp()
-    model.model_name_ = embedding.problem.objective.name
-    model.col_names_ = _column_names(embedding)
-    model.row_names_ = [
-        group if group == "blind" else f"{group}_{index}" for group, index in embedding.labels
-    ]
-    highs.passModel(model)
-    return highs
-
-
 def _column_names(embedding: "Embedding") -> list[str]:
     names = [f"x_{i}_{j}_{k}" for i, j, k in embedding.indices()]
     return [*names, "worst"] if embedding.problem.objective.bottleneck else names
 
 
-def _write(highs: Any, path: Path, suffix: str) -> None:
-    named = path.with_suffix(suffix)  # HiGHS knows the format by a suffix in lower case.
-    named.touch()  # It would not say why it cannot.
-    try:
-        highs.writeModel(str(named))
-    finally:
-        named.replace(path)
-    # It reports success on a full disk, so look for the format's last word.
-    with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - 16))
-        if not file.read().rstrip().lower().endswith((b"endata", b"end")):
-            raise OSError("the file came out incomplete")
+def _row_names(embedding: "Embedding") -> list[str]:
+    return [group if group == "blind" else f"{group}_{key}" for group, key in embedding.labels]
 
 
 def _start_text(names: list[str], point: list[float], value: float) -> str:

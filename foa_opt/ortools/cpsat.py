@@ -1,7 +1,6 @@
 """The part of a CP-SAT model."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from foa_opt.embedding.model import Embedding
 from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
 from foa_opt.mip.backends.cpsat import add_row, add_variables
-from foa_opt.mip.program import Program
 from foa_opt.ortools.hints import fit_hint
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.solution import Solution
@@ -43,7 +41,7 @@ class CpSatPart:
         self.is_maximize = embedding.problem.objective.maximise
         warn_if_small(embedding.problem, "optimise whole_value in place of value", DEFAULT_GAP)
         self.unit = _unit(embedding)
-        program, proto = _in_units(embedding, self.unit), model.proto
+        program, proto = embedding.repriced(lambda costs: np.rint(costs / self.unit)), model.proto
         self._first, first_row = len(proto.variables), len(proto.constraints)
         add_variables(model, program)
         for row in program.rows():
@@ -68,10 +66,11 @@ class CpSatPart:
         return cp_model.LinearExpr.sum([self._variables[column] for column in columns])
 
     def set_start(self, solution: Solution | None = None) -> Start:
-        """Hint the part's variables, and the model's others so that the hint is complete.
+        """Hint the part's variables, and those that constraints tie to them.
 
-        Call it once the model is complete. It warns of the constraints and domains that the start
-        breaks. By default the QPTAS computes the start, or a heuristic where it does not apply.
+        Call it once the model is complete, your own hints included. It warns of the constraints
+        and domains that the start breaks. By default the QPTAS computes the start, or a heuristic
+        where it does not apply.
         """
         point = start_point(self._embedding, solution)
         chosen = self._embedding.solution(point)
@@ -95,7 +94,11 @@ class CpSatPart:
         if response.status == cp_model.MODEL_INVALID:
             raise InputError(f"CP-SAT rejected the model: {response.solution_info}")
         if not (values := list(response.solution)):
-            return self._embedding.no_solution(infeasible=response.status == cp_model.INFEASIBLE)
+            held = hasattr(solver, "parameters") and (
+                solver.parameters.fix_variables_to_their_hinted_value
+            )
+            infeasible = response.status == cp_model.INFEASIBLE and not held
+            return self._embedding.no_solution(infeasible=infeasible)
         if len(values) < self._first + len(self.x):
             raise InputError("the solver's answer is for another model: it has too few variables")
         return self._embedding.solution(np.array(values[self._first :], float))
@@ -109,16 +112,3 @@ def _unit(embedding: Embedding) -> float:
     size = np.nan_to_num(hardest.reduce(best.reduce(costs, axis=1)))
     size = size or np.min(costs, where=costs > 0, initial=1.0)
     return 2.0 ** math.ceil(math.log2(max(PRECISION * size, np.nansum(costs) / 2**60)))
-
-
-def _in_units(embedding: Embedding, unit: float) -> Program:
-    """The program with its costs, and `worst`, as whole numbers of units."""
-    program, count = embedding.program, len(embedding.triples)
-    if not embedding.problem.objective.bottleneck:
-        return replace(program, objective=np.rint(program.objective / unit))
-    matrix, lower, upper = program.matrix.copy(), program.lower.copy(), program.upper.copy()
-    priced = [group == "bottleneck" for group, _ in embedding.labels]
-    is_cost = np.repeat(priced, np.diff(matrix.indptr)) & (matrix.indices < count)
-    matrix.data[is_cost] = np.rint(matrix.data[is_cost] / unit)
-    lower[-1], upper[-1] = np.rint(lower[-1] / unit), np.rint(upper[-1] / unit)
-    return replace(program, matrix=matrix, lower=lower, upper=upper)

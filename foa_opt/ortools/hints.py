@@ -1,5 +1,7 @@
 """Fit a hint to a CP-SAT model: complete it, or say what it breaks."""
 
+import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,16 +14,21 @@ Values = Mapping[int, int]
 
 PROBE = {"num_workers": 1, "stop_after_first_solution": True, "max_deterministic_time": 5.0}
 """Completing a hint is a short search. Its limit counts work, so the result is repeatable."""
+REFERENCE = re.compile(
+    r"\b(?:(\w*intervals)|vars|\w*literals?|f_direct|f_inverse|index|target): (-?\d+)"
+)
+"""In a constraint's text, a field that holds an interval's row, or else a variable."""
 
 
 def fit_hint(model: Any, ours: Values, own_rows: range) -> tuple[tuple[str, ...], bool | None]:
     """Hint these values, and return what they break and whether the hint is feasible.
 
-    Other variables keep their hints where they can, and get one where they have none.
+    Variables that a chain of constraints ties to ours keep their hints where they can, and get one
+    where they have none. The rest are left alone, and so are their constraints.
     """
     proto = model.proto
     hint = dict(zip(proto.solution_hint.vars, proto.solution_hint.values, strict=True)) | dict(ours)
-    rows = [row for row in range(len(proto.constraints)) if row not in own_rows]
+    rows, theirs = _linked(proto, ours, own_rows)
     broken = [
         f"{proto.variables[index].name} (domain {list(proto.variables[index].domain)})"
         for index, value in ours.items()
@@ -29,17 +36,49 @@ def fit_hint(model: Any, ours: Values, own_rows: range) -> tuple[tuple[str, ...]
     ]
     broken += [_name(proto, row) for row in rows if _fails(proto.constraints[row], ours)]
     feasible: bool | None = not broken
-    if feasible and (rows or len(proto.variables) > len(ours)):
-        status, values = _probe(model, hint, rows)
-        if not values and len(hint) > len(ours):
+    if feasible and rows:
+        earlier = {index: hint[index] for index in theirs & hint.keys()}
+        status, values = _probe(model, earlier | dict(ours), rows)
+        if not values and earlier:
             status, values = _probe(model, ours, rows)
-        hint |= dict(enumerate(values))
+        hint |= {index: values[index] for index in sorted(theirs) if values}
         feasible = True if values else None
         if status == cp_model.INFEASIBLE:
             culprits = conflict(rows, lambda some: _probe(model, ours, some)[0] != status)
             broken, feasible = [_name(proto, row) for row in culprits], False
     _write_hint(model, hint)
     return tuple(broken), feasible
+
+
+def _linked(proto: Any, ours: Values, own_rows: range) -> tuple[list[int], set[int]]:
+    """The user's rows and variables that a chain of constraints ties to our variables."""
+    free = {
+        row: _variables(proto, row) for row in range(len(proto.constraints)) if row not in own_rows
+    }
+    pending, rows_of = [], defaultdict(list)
+    for row, variables in free.items():
+        if not variables or not ours.keys().isdisjoint(variables):
+            pending.append(row)
+        free[row] = {index for index in variables if index not in ours}
+        for index in free[row]:
+            rows_of[index].append(row)
+    rows = set(pending)
+    theirs: set[int] = set()
+    while pending:
+        for index in free[pending.pop()] - theirs:
+            theirs.add(index)
+            pending += [row for row in rows_of[index] if row not in rows]
+            rows.update(rows_of[index])
+    return sorted(rows), theirs
+
+
+def _variables(proto: Any, row: int) -> set[int]:
+    """The variables of a constraint of any kind, with those of its intervals."""
+    found = set()
+    for is_interval, number in REFERENCE.findall(str(proto.constraints[row])):
+        index = int(number)
+        found |= _variables(proto, index) if is_interval else {max(index, ~index)}
+    return found
 
 
 def _probe(model: Any, held: Values, rows: Sequence[int]) -> tuple[Any, list[int]]:

@@ -1,18 +1,25 @@
 """The part of a MathOpt model."""
 
 import math
+import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from ortools.math_opt.python import mathopt
 
 from foa_opt.embedding.fit import fit
+from foa_opt.embedding.host import Host, is_feasible
 from foa_opt.embedding.model import Embedding
+from foa_opt.embedding.search import is_infeasible
 from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
 from foa_opt.ortools.reading import nonlinear_verdicts, read
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.solution import Solution
+
+LAG = 1e-4
+"""A solver's usual gap: the share by which a bottleneck's variable may miss its true value."""
 
 
 class MathOptPart:
@@ -80,7 +87,7 @@ class MathOptPart:
         if model_params is not None:
             self.model_params = model_params
         hints, proto = self.model_params.solution_hints, self._model.export_model()
-        host = read(proto, self._embedding, [each.id for each in self._variables], self._rows)
+        host = self._host(proto)
         variables = [self._model.get_variable(each) for each in proto.variables.ids]
         earlier = hints[0].variable_values if hints else {}
         wanted = np.array([earlier.get(variable, np.nan) for variable in variables])
@@ -96,12 +103,46 @@ class MathOptPart:
     def solution(self, result: Any) -> Solution:
         """The assignment in the result of ``mathopt.solve``, with its true value and no bound.
 
-        Without one, the status is ``infeasible`` or ``unknown``.
+        Without one, the status is ``infeasible`` where we can confirm that, and else ``unknown``.
+        It warns where CP-SAT has rounded a bottleneck's value, and so optimised something else.
         """
         if not isinstance(result, mathopt.SolveResult):
             raise InputError(f"expected the result of mathopt.solve; got {type(result).__name__}")
         if not result.has_primal_feasible_solution():
-            infeasible = result.termination.reason == mathopt.TerminationReason.INFEASIBLE
-            return self._embedding.no_solution(infeasible=infeasible)
+            if "INFEASIBLE" not in result.termination.reason.name:
+                return self._embedding.no_solution(infeasible=False)
+            host = self._host(self._model.export_model())
+            unknown = np.full(len(host.program.objective), np.nan)
+            return self._embedding.no_solution(infeasible=is_infeasible(host, unknown))
         values = result.variable_values()  # A filter may have left out the zeros.
-        return self._embedding.solution(np.array([values.get(x, 0.0) for x in self.x.values()]))
+        solution = self._embedding.solution(np.array([values.get(x, 0.0) for x in self._variables]))
+        optimal = result.termination.reason == mathopt.TerminationReason.OPTIMAL
+        if (
+            optimal
+            and self._embedding.problem.objective.bottleneck
+            and self._lags(values, solution)
+        ):
+            warnings.warn(
+                f"the result is not optimal: it holds {values[self.value]:g} for a bottleneck of "
+                f"{solution.value:g}. SolverType.CP_SAT does this, since it takes variables for "
+                "whole numbers; use another solver, or a cp_model.CpModel",
+                stacklevel=2,
+            )
+        return solution
+
+    def _host(self, proto: Any) -> Host:
+        return read(proto, self._embedding, [each.id for each in self._variables], self._rows)
+
+    def _lags(self, values: Mapping[Any, float], solution: Solution) -> bool:
+        """Whether the bottleneck's variable could be moved to its true value, and gain by it."""
+        assert solution.value is not None
+        goal, slack = self._model.objective, values.get(self.value, solution.value) - solution.value
+        gain = slack * goal.get_linear_coefficient(self.value) * (-1 if goal.is_maximize else 1)
+        if gain <= 0 or abs(slack) <= LAG * abs(solution.value):
+            return False
+        host = self._host(proto := self._model.export_model())
+        point = np.array(
+            [values.get(self._model.get_variable(i), 0) for i in proto.variables.ids], float
+        )
+        point[host.blocks[0].worst] = solution.value
+        return is_feasible(host, point)

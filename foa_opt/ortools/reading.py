@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from foa_opt.embedding.host import Block, Host
+from foa_opt.embedding.host import Block, Host, as_solvers_read
 from foa_opt.embedding.model import Embedding
 from foa_opt.mip.program import Program
 
@@ -27,8 +27,9 @@ def read(proto: Any, embedding: Embedding, variable_ids: list[int], row_ids: lis
     bounds = rows.lower_bounds, rows.upper_bounds, variables.lower_bounds, variables.upper_bounds
     row_lower, row_upper, lower, upper = (np.array(each) for each in bounds)
     sign, integer = -1 if proto.objective.maximize else 1, np.array(variables.integers)
+    program = Program(sign * objective, matrix, row_lower, row_upper, lower, upper, integer)
     return Host(
-        Program(sign * objective, matrix, row_lower, row_upper, lower, upper, integer),
+        as_solvers_read(program),
         [Block(embedding, places(variables, variable_ids))],
         own_rows=np.isin(list(rows.ids), row_ids),
         row_name=lambda row: rows.names[row] or f"linear constraint {rows.ids[row]}",

@@ -4,7 +4,7 @@ Importing this registers ``SolverFactory("foa")`` and ``TransformationFactory("f
 """
 
 from foa_opt.embedding.start import Start
-from foa_opt.pyomo import plugin, transformation  # noqa: F401
+from foa_opt.pyomo import contrib, transformation  # noqa: F401
 from foa_opt.pyomo.block import FocusOfAttention
 
 __all__ = ["FocusOfAttention", "Start"]

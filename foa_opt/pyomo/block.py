@@ -1,19 +1,22 @@
 """The Pyomo block."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.block import BlockData, CustomBlock, declare_custom_block
+from pyomo.gdp import Disjunct
+from pyomo.gdp.disjunct import DisjunctData
 
 from foa_opt.embedding.model import Embedding
 from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
 from foa_opt.mip.backends.pyomo.model import linear, relation
+from foa_opt.pyomo.answers import ending, load_point
 from foa_opt.pyomo.reading import values_of
-from foa_opt.pyomo.results import load_point
 from foa_opt.pyomo.starts import NO_HOPE, deadline_in, set_starts
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
@@ -31,7 +34,8 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
     Parameters
     ----------
     instance
-        The cameras and targets. An indexed block also takes a mapping from index to instance.
+        The cameras and targets: an instance, a mapping from index to instance, or a rule
+        ``instance(model, *index)``, which lets an `AbstractModel` build one from its data.
     objective
         The name of what `value` measures.
     pairs
@@ -56,14 +60,28 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
     def _build(
         self,
         *index: Any,
-        instance: Instance | Mapping[Any, Instance],
+        instance: Instance | Mapping[Any, Instance] | Callable[..., Instance],
         objective: str = DEFAULT_OBJECTIVE,
         pairs: str = "all",
     ) -> None:
-        chosen = instance[self.index()] if isinstance(instance, Mapping) else instance
-        self._embedding = embedding = Embedding(chosen, objective, pairs)
-        warn_if_small(embedding.problem)
+        self._embedding = Embedding(self._chosen(instance), objective, pairs)
+        warn_if_small(self._embedding.problem)
         self._infeasible = False
+        with PauseGC():  # Its sweeps over the new objects would take most of the time.
+            self._add_components(self._embedding)
+
+    def _chosen(self, instance: Any) -> Any:
+        index = self.index()
+        if isinstance(instance, Mapping):
+            if index not in instance:
+                raise InputError(f"the mapping of instances has none for {self.name}")
+            return instance[index]
+        if not callable(instance):
+            return instance
+        indices = () if index is None else index if isinstance(index, tuple) else (index,)
+        return instance(self.parent_block(), *indices)
+
+    def _add_components(self, embedding: Embedding) -> None:
         program, aim = embedding.program, embedding.problem.objective
         self.sense = pyo.maximize if aim.maximise else pyo.minimize
         self.triples = pyo.Set(initialize=embedding.indices(), dimen=3)
@@ -117,17 +135,26 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
 
         Pass the solver's `results` to get the status ``infeasible`` or ``unknown`` where it found
         nothing. Without them that cannot be told, since the variables still hold the start.
-        Results that are not yet loaded into the model get loaded.
+        Results that are not yet loaded into the model get loaded. A solver's "infeasible" is
+        passed on once we have confirmed it, since a cutoff or a limit can also cause it.
         """
         if results is not None and (status := load_point(self, results)) != Status.FEASIBLE:
             return self._embedding.no_solution(infeasible=status == Status.INFEASIBLE)
-        values = values_of(self._variables)
-        if all(each.fixed or each.value is None for each in self.x.values()):
+        if any(each.indicator_var.value is False for each in _disjuncts_around(self)):
+            return self._embedding.no_solution(infeasible=False)
+        binaries = self._variables[: len(self._embedding.triples)]
+        values = values_of(binaries)
+        if all(each.value is None or each.fixed for each in binaries):
             if self._infeasible:
                 return self._embedding.no_solution(infeasible=True)
             if np.isnan(values).any():
                 raise InputError(f"the block {self.name} has no values yet; solve the model first")
-        return self._embedding.solution(np.nan_to_num(values))
+        try:
+            return self._embedding.solution(np.nan_to_num(values))
+        except InputError:  # A solver that is cut short may hand back its relaxation.
+            if results is None or ending(results) in ("optimal", "convergencecriteriasatisfied"):
+                raise
+            return self._embedding.no_solution(infeasible=False)
 
 
 def _check_and_init(self: Any, *indices: Any, **keywords: Any) -> None:
@@ -144,6 +171,17 @@ FocusOfAttention.__init__ = _check_and_init  # noqa: F821
 
 
 def blocks_in(model: Any) -> list[Any]:
-    """A model's active FocusOfAttention blocks."""
-    blocks = model.block_data_objects(active=True)
-    return [block for block in blocks if isinstance(block, FocusOfAttentionData)]
+    """A model's active FocusOfAttention blocks, with those in its disjuncts."""
+    found = [model] if isinstance(model, FocusOfAttentionData) else []
+    for child in model.component_data_objects((pyo.Block, Disjunct), descend_into=False):
+        # A GDP transformation deactivates a disjunct, and moves its constraints elsewhere.
+        moved = isinstance(child, DisjunctData) and child.transformation_block is not None
+        if child.active or moved:
+            found += blocks_in(child)
+    return found
+
+
+def _disjuncts_around(block: Any) -> Iterator[Any]:
+    while (block := block.parent_block()) is not None:
+        if isinstance(block, DisjunctData):
+            yield block

@@ -1,31 +1,37 @@
-"""``SolverFactory("foa")``."""
+"""``SolverFactory("foa")``, with the interface of `pyomo.environ`."""
 
-import math
-import time
+import sys
 from collections.abc import Mapping
-from importlib import metadata
+from contextlib import ExitStack
+from pathlib import Path
 from typing import Any
 
-import pyomo.environ as pyo
-from pyomo.opt import OptSolver
+import numpy as np
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr.symbol_map import SymbolMap
+from pyomo.opt import (
+    OptSolver,
+    Solution,
+    SolutionStatus,
+    SolverResults,
+    SolverStatus,
+    TerminationCondition,
+)
 
-from foa_opt.embedding.search import Limits
-from foa_opt.mip.backends.table import load
-from foa_opt.pyomo.block import blocks_in
-from foa_opt.pyomo.reading import Reading
-from foa_opt.pyomo.results import results_of
-from foa_opt.pyomo.routes import is_bare, solve_bare, solve_constrained
-from foa_opt.pyomo.starts import deadline_in
-from foa_opt.schema.arguments import check_count, check_eps
-from foa_opt.schema.errors import InputError, unknown
-from foa_opt.schema.solution import OPTIMAL_GAP, Solution
+from foa_opt.mip.backends.pyomo import private
+from foa_opt.pyomo.solving import Answer, answer, version
+from foa_opt.schema.arrays import Bools, Floats
+from foa_opt.schema.errors import InputError
 
-OPTIONS = {"eps": OPTIMAL_GAP, "time_limit": None, "seed": 0, "threads": 1, "backend": "highs"}
-NO_EFFECT = ("keepfiles", "logfile", "report_timing", "suffixes", "symbolic_solver_labels")
-"""Keywords that programs pass to every solver. This one writes no files and has no duals."""
+NO_EFFECT = (
+    *("available", "file_determinism", "io_options", "keepfiles", "output_fixed_variable_bounds"),
+    *("report_timing", "save_results", "select", "skip_trivial_constraints", "solnfile"),
+    *("suffixes", "symbolic_solver_labels"),
+)
+"""Keywords that programs pass to every solver. This one needs no files and has no duals."""
+STATUS = {"optimal": SolverStatus.ok, "maxTimeLimit": SolverStatus.aborted}
 
 
-@pyo.SolverFactory.register("foa", doc="Solve a model that holds one FocusOfAttention block.")
 class FoaSolver(OptSolver):  # type: ignore[misc]
     """Solves a linear model that holds one `FocusOfAttention` block.
 
@@ -38,7 +44,7 @@ class FoaSolver(OptSolver):  # type: ignore[misc]
         super().__init__(**{"type": "foa"} | keywords)
 
     def version(self) -> tuple[int, ...]:
-        return tuple(int(part) for part in metadata.version("foa-opt").split(".")[:3])
+        return version()
 
     def warm_start_capable(self) -> bool:
         return True
@@ -48,68 +54,80 @@ class FoaSolver(OptSolver):  # type: ignore[misc]
         model: Any,
         *,
         options: Mapping[str, Any] | None = None,
+        options_string: str = "",
         timelimit: float | None = None,
         warmstart: bool = False,
         load_solutions: bool = True,
         tee: bool = False,
+        logfile: str | None = None,
         **others: Any,
     ) -> Any:
         """Solve the model, and return Pyomo's usual results.
 
-        With `warmstart`, the search begins from the assignment that the block holds.
+        With `warmstart`, the search begins from the assignment that the block holds. `tee` and
+        `logfile` get a line for each better value or bound.
         """
-        began = time.monotonic()
         for keyword in sorted(others.keys() - NO_EFFECT):
             raise InputError(f"the foa solver takes no keyword {keyword!r}")
-        limit = {} if timelimit is None else {"time_limit": timelimit}
-        effort = _effort(dict(self.options) | dict(options or {}) | limit)
-        block, reading = _read(model)
-        route = solve_bare if is_bare(reading.host) else solve_constrained
-        outcome = route(reading, effort, _held_solution(block) if warmstart else None)
-
-        block._infeasible = outcome.bound == math.inf
-        results = results_of(reading, outcome, effort, load=load_solutions)
-        results.solver.wallclock_time = time.monotonic() - began
-        if tee:
-            print(f"foa: {results.solver.message}; {results.solver.termination_condition}")
-        return results
+        chosen = dict(self.options) | dict(options or {}) | _parsed(options_string)
+        chosen |= {} if timelimit is None else {"time_limit": timelimit}
+        with ExitStack() as files:
+            streams = [sys.stdout] if tee else []
+            if logfile is not None:
+                streams.append(files.enter_context(Path(logfile).open("w", encoding="utf-8")))
+            found = answer(model, chosen, streams, warmstart=warmstart)
+        with PauseGC():
+            return _results(found, load=load_solutions)
 
 
-def _effort(options: dict[str, Any]) -> Limits:
-    for name in sorted(options.keys() - OPTIONS):
-        raise unknown("option", name, OPTIONS)
-    chosen: dict[str, Any] = OPTIONS | options
-    load(chosen["backend"])
-    return Limits(
-        check_eps(chosen["eps"]),
-        deadline_in(chosen["time_limit"]),
-        chosen["backend"],
-        seed=check_count("seed", chosen["seed"], 0),
-        threads=check_count("threads", chosen["threads"]),
-    )
-
-
-def _read(model: Any) -> tuple[Any, Reading]:
-    """The model's block and its arrays, once it is known that they leave nothing out."""
-    advice = 'start it with TransformationFactory("foa.warm_start"), and use another solver'
-    if len(blocks := blocks_in(model)) != 1:
-        raise InputError(
-            "the foa solver needs a model with one active FocusOfAttention block; "
-            f"this one has {len(blocks)}" + (f", so {advice}" if blocks else "")
-        )
-    reading = Reading(model, blocks)
-    if (count := len(reading.objectives)) != 1:
-        raise InputError(f"the foa solver needs one active objective; the model has {count}")
-    for component in reading.unread:
-        raise InputError(
-            f"the foa solver takes linear models; {component.name} is not, so {advice}"
-        )
-    return blocks[0], reading
-
-
-def _held_solution(block: Any) -> Solution | None:
+def _parsed(options_string: str) -> dict[str, Any]:
+    parser = FoaSolver()
     try:
-        solution: Solution = block.solution()
-    except InputError:  # As with any solver, values that make no start are passed over.
-        return None
-    return None if solution.assignment is None else solution
+        parser.set_options(options_string or "")
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return dict(parser.options)
+
+
+def _results(found: Answer, *, load: bool) -> Any:
+    """The results. The point goes into the model if `load` is set, and otherwise into them."""
+    results, reading, point = SolverResults(), found.reading, found.outcome.point
+    solver, problem = results.solver, results.problem
+    solver.name, solver.message, solver.wallclock_time = "foa", found.outcome.note, found.seconds
+    problem.name, problem.sense, problem.number_of_objectives = reading.model.name, found.sense, 1
+    problem.number_of_variables = len(reading.variables)
+    problem.number_of_constraints = len(reading.constraints)
+    problem.lower_bound, problem.upper_bound = sorted([found.value, found.bound])
+    private.set_symbol_map(results, None)
+    if point is None:
+        if load:
+            found.clear_start()
+    elif load:
+        # Nearly all of a block is 0, and Pyomo takes long over each value that it files.
+        zero = reading.host.own_columns & (point == 0)
+        _attach(results, found, point, ~zero)
+        reading.model.solutions.load_from(results)
+        results.solution.clear()
+        reading.write(point, zero)
+    else:
+        _attach(results, found, point, np.ones(len(point), bool))
+    # This comes last, since loading logs a warning under any status but ok.
+    solver.status = STATUS.get(found.ending, SolverStatus.warning)
+    solver.termination_condition = TerminationCondition[found.ending]
+    return results
+
+
+def _attach(results: Any, found: Answer, point: Floats, where: Bools) -> None:
+    """Add these columns of the point, in the form that ``model.solutions.load_from`` takes."""
+    solution, symbols, goal = Solution(), SymbolMap(), found.reading.objectives[0]
+    solution.status = SolutionStatus["optimal" if found.outcome.finished else "feasible"]
+    solution.gap = abs(found.value - found.bound)
+    symbols.addSymbol(goal, goal.name)
+    solution.objective[goal.name] = {"Value": found.value}
+    variables, entries, values = found.reading.variables, solution.variable, point.tolist()
+    for column in np.flatnonzero(where[:-1]).tolist():
+        if not variables[column].fixed:
+            symbols.addSymbol(variables[column], symbol := f"x({column})")
+            entries[symbol] = {"Value": values[column]}
+    results.solution.insert(solution)
+    private.set_symbol_map(results, symbols)

@@ -1,24 +1,29 @@
 """Read a user's Pyomo model into arrays, without changing it."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.component import ActiveComponent
-from pyomo.repn import generate_standard_repn
 from scipy.sparse import csr_array
 
-from foa_opt.embedding.host import Block, Host
+from foa_opt.embedding.host import INTEGER_TOLERANCE, Block, Host, as_solvers_read
+from foa_opt.mip.backends.pyomo import private
 from foa_opt.mip.program import Program
-from foa_opt.schema.arrays import Floats
+from foa_opt.pyomo.terms import linear_terms
+from foa_opt.schema.arrays import Bools, Floats, Ints
+from foa_opt.schema.errors import InputError
 
 READ = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 
 
 def values_of(variables: Sequence[Any]) -> Floats:
     """The variables' values; NaN where there is none."""
-    return np.array([variable.value for variable in variables], dtype=float)
+    values = [variable.value for variable in variables]
+    return np.array([np.nan if value is None else value for value in values], dtype=float)
 
 
 class Reading:
@@ -29,7 +34,9 @@ class Reading:
     host
         The arrays. A last column, fixed at 1, carries the objective's constant.
     variables
-        The variable behind each of the other columns. The blocks' variables come first.
+        The variable behind each of the other columns: the blocks', and then the user's free ones.
+    constraints
+        The constraint behind each row.
     objectives
         The active objectives. The host has an objective only where there is just one.
     unread
@@ -42,73 +49,86 @@ class Reading:
         self.constraints: list[Any] = []
         self.unread: list[Any] = list(_foreign_components(model))
         self.objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        located = []
+        for block in blocks:
+            first = len(self.variables)
+            self.variables += block._variables
+            located.append(Block(block._embedding, np.arange(first, len(self.variables))))
+        self._own = _Positions(self.variables)
         self._column_of: dict[int, int] = {}
-        parts = [
-            Block(block._embedding, np.array(self._columns(block._variables))) for block in blocks
-        ]
-        program = self._program(model)
+        with PauseGC():
+            program = as_solvers_read(self._program(model))
         ours = {id(block) for block in blocks}
         own_rows = np.array([id(row.parent_block()) in ours for row in self.constraints], bool)
-        self.host = Host(program, parts, own_rows, self._row_name, self._column_name)
+        self.host = Host(program, located, own_rows, self._row_name, self._column_name)
 
     def values(self) -> Floats:
         """The value in each of the host's columns."""
         return np.append(values_of(self.variables), 1.0)
 
-    def write(self, point: Floats) -> None:
-        """Set each variable that is not fixed. NaN clears it."""
-        for variable, value in zip(self.variables, point[:-1].tolist(), strict=True):
+    def write(self, point: Floats, where: Bools | None = None) -> None:
+        """Set each variable that is not fixed, or only those of a mask. NaN clears it."""
+        pairs = zip(self.variables, point[:-1].tolist(), strict=True)
+        for variable, value in pairs if where is None else compress(pairs, where.tolist()):
             if not variable.fixed:
-                variable.set_value(None if value != value else value, skip_validation=True)
-
-    def _columns(self, variables: Sequence[Any]) -> list[int]:
-        for variable in variables:
-            if id(variable) not in self._column_of:
-                self._column_of[id(variable)] = len(self.variables)
-                self.variables.append(variable)
-        return [self._column_of[id(variable)] for variable in variables]
-
-    def _linear(self, component: Any, expression: Any) -> tuple[list[int], Any, float] | None:
-        """Columns, entries and constant. Fixed variables are part of the constant."""
-        terms = generate_standard_repn(expression, quadratic=False)
-        if not terms.is_linear():
-            self.unread.append(component)
-            return None
-        return self._columns(terms.linear_vars), terms.linear_coefs, terms.constant
+                variable.set_value(None if value != value else value, True)
 
     def _program(self, model: Any) -> Program:
-        starts, indices, entries, ends = [0], [], [], []
+        rows, ends = [], []
         for row in model.component_data_objects(pyo.Constraint, active=True):
             lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
             if terms := self._linear(row, body):
                 self.constraints.append(row)
-                indices += terms[0]
-                entries += terms[1]
-                starts.append(len(indices))
+                rows.append(terms[:2])
                 ends.append([end - terms[2] for end in _interval(lower, upper)])
         objective = self._objective()
-        shape = len(ends), len(objective)
-        matrix = csr_array((np.array(entries, float), np.array(indices, int), starts), shape)
-        columns = np.array([*map(self._domain, self.variables), (1, 1, False)], float)
         row_lower, row_upper = np.array(ends, float).reshape(-1, 2).T.copy()
-        lower, upper, integer = columns.T.copy()
-        return Program(objective, matrix, row_lower, row_upper, lower, upper, integer > 0)
+        return Program(
+            objective, _matrix(rows, len(objective)), row_lower, row_upper, *self._domains()
+        )
 
     def _objective(self) -> Floats:
         goal = self.objectives[0] if len(self.objectives) == 1 else None
         terms = None if goal is None else self._linear(goal, int(goal.sense) * goal.expr)
         objective = np.zeros(len(self.variables) + 1)
         if terms:
-            objective[terms[0]], objective[-1] = terms[1:]
+            objective += np.bincount(terms[0], terms[1], len(objective))
+            objective[-1] = terms[2]
         return objective
 
-    def _domain(self, variable: Any) -> tuple[float, float, bool]:
-        if variable.fixed:
-            return pyo.value(variable), pyo.value(variable), False
-        integer = variable.is_integer()
-        if not integer and not variable.is_continuous():
-            self.unread.append(variable)
-        return *_interval(*variable.bounds), integer
+    def _linear(self, component: Any, expression: Any) -> tuple[Ints, Floats, float] | None:
+        """Columns, entries and constant. The user's fixed variables are part of the constant."""
+        terms = linear_terms(expression)
+        if terms is None:
+            self.unread.append(component)
+            return None
+        columns, constant = self._own.find(terms.variables), terms.constant
+        for place in np.flatnonzero((columns < 0) & (terms.entries != 0)).tolist():
+            variable = terms.variables[place]
+            if variable.fixed:
+                constant += terms.entries[place] * _fixed_value(variable)
+                continue
+            columns[place] = self._column_of.setdefault(id(variable), len(self.variables))
+            if columns[place] == len(self.variables):
+                self.variables.append(variable)
+        kept = columns >= 0
+        return columns[kept], terms.entries[kept], constant
+
+    def _domains(self) -> tuple[Floats, Floats, Bools]:
+        size = len(self.variables) + 1
+        lower, upper, integer = np.zeros(size), np.ones(size), np.ones(size, bool)
+        lower[-1], integer[-1] = 1, False
+        for column in private.other_than_free_binaries(self.variables):
+            variable = self.variables[column]
+            integer[column] = variable.is_integer()
+            if variable.fixed:
+                lower[column] = upper[column] = _fixed_value(variable)
+                integer[column] &= lower[column].is_integer()
+                continue
+            lower[column], upper[column] = _interval(*variable.bounds)
+            if not integer[column] and not variable.is_continuous():
+                self.unread.append(variable)
+        return lower, upper, integer
 
     def _row_name(self, row: int) -> str:
         return str(self.constraints[row].name)
@@ -117,6 +137,43 @@ class Reading:
         variable = self.variables[column]
         rule = f"fixed at {variable.value:g}" if variable.fixed else f"bounds {variable.bounds}"
         return f"{variable.name} ({rule})"
+
+
+class _Positions:
+    """Finds objects in a list by their identity, many at a time."""
+
+    def __init__(self, objects: Sequence[Any]) -> None:
+        ids = np.append(self._ids(objects), np.uintp(np.iinfo(np.uintp).max))
+        self._order = np.argsort(ids, kind="stable")
+        self._sorted = ids[self._order]
+
+    def find(self, objects: Sequence[Any]) -> Ints:
+        """Each object's position, or -1."""
+        ids = self._ids(objects)
+        places = np.searchsorted(self._sorted, ids)
+        return np.where(self._sorted[places] == ids, self._order[places], -1)
+
+    @staticmethod
+    def _ids(objects: Sequence[Any]) -> Any:
+        return np.fromiter(map(id, objects), np.uintp, len(objects))
+
+
+def _matrix(rows: list[tuple[Ints, Floats]], width: int) -> Any:
+    columns = np.concatenate([np.empty(0, int), *(row[0] for row in rows)])
+    entries = np.concatenate([np.empty(0), *(row[1] for row in rows)])
+    starts = np.cumsum([0, *(len(row[0]) for row in rows)])
+    matrix = csr_array((entries, columns, starts), (len(rows), width))
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _fixed_value(variable: Any) -> float:
+    """The value, less the noise that a solver leaves on a whole number."""
+    if (value := variable.value) is None:
+        raise InputError(f"{variable.name} is fixed, but has no value")
+    is_whole = variable.is_integer() and abs(value - round(value)) <= INTEGER_TOLERANCE
+    return float(round(value) if is_whole else value)
 
 
 def _interval(lower: float | None, upper: float | None) -> tuple[float, float]:

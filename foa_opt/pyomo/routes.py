@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,12 +16,18 @@ from foa_opt.methods.settings import Exact, Method
 from foa_opt.mip.backends.contract import INFEASIBLE, Outcome
 from foa_opt.pyomo.reading import Reading
 from foa_opt.pyomo.starts import wanted_point
+from foa_opt.run import Progress
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.solution import Solution, Status
 from foa_opt.solve import solve
 
 START_SHARE = 0.5
 """The share of the time left that the start may take."""
+
+
+def solve_model(reading: Reading, limits: Limits, start: Solution | None) -> Outcome:
+    """The best point and bound for a linear model, by the route that suits it."""
+    return (solve_bare if is_bare(reading.host) else solve_constrained)(reading, limits, start)
 
 
 def is_bare(host: Host) -> bool:
@@ -37,26 +45,29 @@ def is_bare(host: Host) -> bool:
         (found.integer[:-1], built.integer),
         (found.row_lower, built.row_lower),
         (found.row_upper, built.row_upper),
+        (found.matrix.indptr, built.matrix.indptr),
+        (found.matrix.indices, built.matrix.indices),
+        (found.matrix.data, built.matrix.data),
     )
-    same = all(np.array_equal(*pair) for pair in pairs)
-    return same and not (found.matrix[:, :-1] != built.matrix).nnz
+    return all(np.array_equal(*pair) for pair in pairs)
 
 
-def solve_bare(reading: Reading, effort: Limits, start: Solution | None) -> Outcome:
+def solve_bare(reading: Reading, limits: Limits, start: Solution | None) -> Outcome:
     """Solve the block's instance, and leave the model's rows aside."""
     embedding = reading.host.blocks[0].embedding
     problem, sign = embedding.problem, embedding.problem.objective.sign
     method: Method = "auto"
-    if start is not None or effort.backend != Exact.backend:
-        method = Exact(effort.backend, start or Exact.warm_start)
+    if start is not None or limits.backend != Exact.backend:
+        method = Exact(limits.backend, start or Exact.warm_start)
     solution = solve(
         problem.instance,
         problem.objective.name,
         method,
-        eps=effort.eps,
-        time_limit=_seconds(effort.remaining),
-        seed=effort.seed,
-        threads=effort.threads,
+        eps=limits.eps,
+        time_limit=_seconds(limits.remaining),
+        seed=limits.seed,
+        threads=limits.threads,
+        on_progress=limits.on_progress and partial(_report_loss, limits.on_progress, sign),
     )
     note = "solved by foa_opt.solve"
     if solution.status == Status.INFEASIBLE:
@@ -70,10 +81,10 @@ def solve_bare(reading: Reading, effort: Limits, start: Solution | None) -> Outc
     )
 
 
-def solve_constrained(reading: Reading, effort: Limits, start: Solution | None) -> Outcome:
+def solve_constrained(reading: Reading, limits: Limits, start: Solution | None) -> Outcome:
     """Fit a start to the whole model, and solve the model from it."""
     host, note = reading.host, "solved as a warm-started MIP"
-    if effort.backend == "cpsat":
+    if limits.backend == "cpsat":
         raise InputError(
             "the back end cpsat cannot take side constraints from Pyomo; "
             "choose another, or use foa_opt.ortools"
@@ -82,16 +93,21 @@ def solve_constrained(reading: Reading, effort: Limits, start: Solution | None) 
     if start is None:
         # Beside the MIP, a polished start costs next to nothing, and is often most of the answer.
         instance, name = embedding.problem.instance, embedding.problem.objective.name
-        seconds = _seconds(START_SHARE * effort.remaining)
-        start = solve(instance, name, time_limit=seconds, seed=effort.seed)
+        seconds = _seconds(START_SHARE * limits.remaining)
+        start = solve(instance, name, time_limit=seconds, seed=limits.seed)
     if start.assignment is None:
-        return replace(minimise(host, effort, reading.values()), note="solved as a MIP")
+        return replace(minimise(host, limits, reading.values()), note="solved as a MIP")
     wanted = wanted_point(reading, [start_point(embedding, start)])
-    deadline = time.monotonic() + START_SHARE * effort.remaining
+    deadline = time.monotonic() + START_SHARE * limits.remaining
     found = fit(host, wanted, repair=True, whole=True, deadline=deadline)
     if found.proven_infeasible:
         return replace(INFEASIBLE, note=note)
-    return replace(minimise(host, effort, found.point, feasible=bool(found.feasible)), note=note)
+    return replace(minimise(host, limits, found.point, feasible=bool(found.feasible)), note=note)
+
+
+def _report_loss(report: Callable[[Progress], object], sign: int, progress: Progress) -> None:
+    loss, bound = (None if x is None else sign * x for x in (progress.value, progress.bound))
+    report(replace(progress, value=loss, bound=bound))
 
 
 def _seconds(remaining: float) -> float | None:

@@ -25,8 +25,12 @@ def deadline_in(time_limit: float | None) -> float:
 def wanted_point(reading: Reading, points: Sequence[Floats]) -> Floats:
     """The model's present values, with each block's start laid over them."""
     wanted = reading.values()
-    for part, point in zip(reading.host.blocks, points, strict=True):
-        wanted[part.columns] = point
+    # core.scale_model leaves this map, and a bottleneck's value in other units.
+    factors = getattr(reading.model, "component_scaling_factor_map", {})
+    for block, point in zip(reading.host.blocks, points, strict=True):
+        wanted[block.columns] = point
+        for column in block.worst if factors else ():
+            wanted[column] *= factors.get(reading.variables[column], 1)
     return wanted
 
 
@@ -46,6 +50,9 @@ def set_starts(
     # Values left in a model that has no answer would be mistaken for one.
     cleared = found.proven_infeasible & reading.host.own_columns
     reading.write(np.where(cleared, np.nan, found.point))
+    # Pyomo calls stale what the latest solve did not set. This tells a start from an answer.
+    for column in np.flatnonzero(reading.host.own_columns & (found.point != 0)).tolist():
+        reading.variables[column].stale = True
     unread = [each for each in reading.unread if each.ctype is not pyo.Objective]
     verdicts = [(each.name, _holds(each)) for each in unread]
 

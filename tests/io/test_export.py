@@ -1,22 +1,32 @@
+import warnings
+
 import highspy
+import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 import foa_opt as foa
 from foa_opt.cli.app import run
 from foa_opt.io.export import export_model
+from foa_opt.io.model_files import write_program
+from foa_opt.mip.program import Program
 from tests import truth
+from tests.io.model_readers import READERS
 from tests.mip.backends.cases import layouts, poor_start
 
 INSTANCE = foa.generate("uniform", 6)
 
 
-def read(path, *, may_warn=False):
+def read(path):
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 0)
-    status = highs.readModel(str(path))
-    assert status == highspy.HighsStatus.kOk or (may_warn and status.name == "kWarning")
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
     return highs
+
+
+def sign_in(suffix, objective):
+    return -1 if suffix == ".mps" and objective.startswith("max") else 1
 
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
@@ -24,22 +34,58 @@ def read(path, *, may_warn=False):
 def test_plain_highs_finds_our_optimum_in_the_file(tmp_path, objective, suffix):
     for instance in layouts(objective):
         export_model(instance, objective, tmp_path / f"model{suffix}")
-        highs = read(tmp_path / f"model{suffix}")
-        highs.run()
-        optimum = truth.optimum(instance, objective)
-        assert highs.getObjectiveValue() == pytest.approx(optimum, rel=1e-6, abs=2e-6)
+        optimum = sign_in(suffix, objective) * truth.optimum(instance, objective)
+        assert READERS["highs"](tmp_path / f"model{suffix}") == pytest.approx(optimum, abs=2e-6)
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+@pytest.mark.parametrize("reader", READERS)
+def test_every_solver_reads_the_same_model(tmp_path, reader, suffix):
+    instance = foa.generate("uniform", 4, seed=1)
+    for objective in ("min-sum-ratios", "max-sum-angles", "min-max-ratio", "max-min-angle"):
+        export_model(instance, objective, tmp_path / f"model{suffix}", pairs="all", scale=10)
+        optimum = 10 * sign_in(suffix, objective) * truth.optimum(instance, objective)
+        assert READERS[reader](tmp_path / f"model{suffix}") == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+@pytest.mark.parametrize("reader", READERS)
+def test_every_kind_of_row_and_bound_is_read_alike(tmp_path, reader, suffix):
+    inf = np.inf
+    columns = {  # Objective, bounds and integrality. The comments give the best values.
+        "free": (-1, -inf, inf, False),  # -2.5, by the lower end of a range
+        "whole": (10, 0, inf, True),  # 7, by the upper end of a range
+        "negative": (100, -inf, -3, True),  # -3
+        "fixed": (1000, 2, 2, False),
+        "on": (10000, 1, 1, True),
+        "binary": (0.5, 0, 1, True),  # 0, by a row
+        "low": (-0.125, -4, 9, False),  # -4
+        "unused": (0, 0, inf, False),
+    }
+    rows = {"a": (0, -2.5, 4), "b": (1, 2, 7.5), "c": (5, 0, 0.9), "idle": (6, -inf, inf)}
+    objective, lower, upper, integer = np.array(list(columns.values()), float).T
+    places, row_lower, row_upper = np.array([*rows.values(), (0, -1, 1)]).T
+    matrix = csr_array(([1.0] * 4, (range(4), places[:4].astype(int))), (5, 8))
+    program = Program(objective, matrix, row_lower, row_upper, lower, upper, integer > 0)
+    path, names = tmp_path / f"model{suffix}", [f"v_{name}" for name in columns]
+    write_program(path, program, names, [*rows, "empty"], maximise=True)
+    assert READERS[reader](path) == pytest.approx(sign_in(suffix, "max") * 11773)
 
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
 @pytest.mark.parametrize("objective", ["min-sum-ratios", "max-min-angle"])
 def test_highs_takes_the_start_file(tmp_path, objective, suffix):
     start = poor_start(INSTANCE, objective)
-    export_model(INSTANCE, objective, tmp_path / f"model{suffix}", start, tmp_path / "start.sol")
+    export_model(
+        INSTANCE, objective, tmp_path / f"model{suffix}", start, tmp_path / "start.sol", scale=100
+    )
     highs = read(tmp_path / f"model{suffix}")
     assert highs.readSolution(str(tmp_path / "start.sol"), 0) == highspy.HighsStatus.kOk
     highs.setOptionValue("mip_max_nodes", 0)
     highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(start.value)
+    assert highs.getObjectiveValue() == pytest.approx(
+        100 * sign_in(suffix, objective) * start.value
+    )
 
 
 def test_names_give_the_cameras_and_the_target(tmp_path):
@@ -100,12 +146,17 @@ def test_a_small_bottleneck_is_solved_by_the_remedy_that_the_warning_names(tmp_p
     instance = foa.generate("multiscale", 7, seed)
     with pytest.warns(UserWarning, match="multiply the objective by 1e") as caught:
         export_model(instance, "max-min-angle", tmp_path / "m.lp")
-    highs = read(tmp_path / "m.lp", may_warn=True)  # It drops entries below 1e-9.
     factor = float(str(caught[0].message).split()[-1])
-    highs.changeColCost(highs.getColByName("worst")[1], factor)
-    highs.run()
+    with warnings.catch_warnings(action="error"):
+        export_model(instance, "max-min-angle", tmp_path / "m.lp", scale=factor)
     optimum = foa.solve(instance, "max-min-angle", "exact").value
-    assert highs.getObjectiveValue() / factor == pytest.approx(optimum, rel=1e-4)
+    assert READERS["highs"](tmp_path / "m.lp") / factor == pytest.approx(optimum, rel=1e-4)
+
+
+@pytest.mark.parametrize("scale", [0, -1, np.nan, np.inf, "big", 1e30])
+def test_a_bad_scale_is_refused(tmp_path, scale):
+    with pytest.raises(foa.InputError, match=r"scale must be|which solvers refuse"):
+        export_model(INSTANCE, "min-max-ratio", tmp_path / "m.lp", scale=scale)
 
 
 @pytest.mark.filterwarnings("default")

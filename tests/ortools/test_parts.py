@@ -102,3 +102,47 @@ def test_the_wrong_kind_of_model_or_result_is_refused():
         CpSat(INSTANCE).part.solution(new_solver({}))
     with pytest.raises(foa.InputError, match=r"result of mathopt\.solve"):
         MathOpt(INSTANCE).part.solution(None)
+
+
+def test_only_variables_that_constraints_tie_to_the_part_are_hinted():
+    layer = CpSat(INSTANCE)
+    model, x = layer.model, layer.part.x[CHOSEN]
+    begin, copy, apart, other = (model.new_int_var(0, 9, name) for name in "bcao")
+    slots = [model.new_optional_fixed_size_interval_var(0, 2, x, "ours")]
+    model.add_no_overlap([*slots, model.new_fixed_size_interval_var(begin, 2, "theirs")])
+    model.add_max_equality(copy, [begin, 1])
+    model.add(apart + other == 7)
+    assert layer.set_start(POOR).feasible
+    hint = dict(zip(model.proto.solution_hint.vars, model.proto.solution_hint.values, strict=True))
+    assert hint[copy.index] == hint[begin.index] >= 2
+    model.add_hint(apart, 3)
+    assert not model.validate()
+
+
+def test_a_hint_that_cpsat_is_held_to_proves_nothing():
+    layer = CpSat(INSTANCE)
+    layer.set_start(POOR)
+    layer.fix(CHOSEN, 0)
+    solver = new_solver({"fix_variables_to_their_hinted_value": True})
+    assert solver.solve(layer.model).name == "INFEASIBLE"
+    assert layer.part.solution(solver).status == "unknown"
+
+
+def test_a_bottleneck_that_cpsat_rounds_behind_mathopt_is_not_believed():
+    layer, params = MathOpt(INSTANCE, "max-min-angle"), mathopt.SolveParameters(threads=1)
+    for name, share in (("idle", 0), ("wide", 0.5)):
+        layer.require(layer.part.value >= share * truth.optimum(INSTANCE, "max-min-angle"), name)
+        result = mathopt.solve(layer.model, mathopt.SolverType.CP_SAT, params=params)
+        with pytest.warns(UserWarning, match="not optimal.*whole numbers"):
+            layer.part.solution(result)
+
+
+def test_a_model_that_cpsat_calls_infeasible_behind_mathopt_may_not_be():
+    layer = MathOpt(INSTANCE)
+    shares = [layer.model.add_variable(lb=0, ub=2) for _ in range(2)]
+    layer.require(3 * shares[0] + 7 * shares[1] >= 1.1, "least")
+    layer.require(3 * shares[0] + 7.1 * shares[1] <= 1.2, "most")
+    params = mathopt.SolveParameters(threads=1, presolve=mathopt.Emphasis.OFF)
+    result = mathopt.solve(layer.model, mathopt.SolverType.CP_SAT, params=params)
+    assert result.termination.reason == mathopt.TerminationReason.INFEASIBLE
+    assert layer.part.solution(result).status == "unknown"

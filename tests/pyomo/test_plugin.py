@@ -201,13 +201,13 @@ def test_unbounded_and_infeasible_are_told_apart(backend, domain):
 
 def test_a_free_variable_that_a_row_of_small_entries_holds_is_bounded():
     model = with_free_variable()
-    model.dual_bound = pyo.Constraint(expr=1e-8 * model.y >= -1)
+    model.floor = pyo.Constraint(expr=1e-8 * model.y >= -1)
     assert pyo.check_optimal_termination(solve(model))
 
 
-@pytest.mark.parametrize(("dual_bound", "status"), [(None, "unknown"), (0, "infeasible")])
-def test_infeasible_or_unbounded_means_infeasible_only_in_a_bounded_model(dual_bound, status):
+@pytest.mark.parametrize(("budget", "status"), [(1e6, "unknown"), (0, "infeasible")])
+def test_infeasible_or_unbounded_means_infeasible_only_where_that_is_so(budget, status):
     model, results = with_free_variable(), SolverResults()
-    model.y.setlb(dual_bound)
+    model.cheap = pyo.Constraint(expr=model.foa.value <= budget)
     results.solver.termination_condition = pyo.TerminationCondition.infeasibleOrUnbounded
     assert model.foa.solution(results).status == status

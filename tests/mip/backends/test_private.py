@@ -41,3 +41,13 @@ def test_a_pyomo_that_ignores_the_map_is_named(monkeypatch):
 def test_an_interface_that_lacks_an_attribute_is_named(use, name):
     with pytest.raises(foa.InputError, match=f"lacks object.{name}.*pip install"):
         use(object())
+
+
+def test_variables_other_than_free_binaries_are_found():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(5), domain=pyo.Binary)
+    model.x[1].fix(0)
+    model.x[2].lb, model.x[3].ub, model.x[4].domain = 1, 0, pyo.UnitInterval
+    assert private.other_than_free_binaries(list(model.x.values())) == [1, 2, 3, 4]
+    with pytest.raises(foa.InputError, match=r"lacks VarData\._fixed"):
+        private.other_than_free_binaries([object()])

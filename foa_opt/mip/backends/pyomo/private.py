@@ -58,6 +58,22 @@ def set_executor(solver: Any, execute: Callable[[Any], tuple[int, str]]) -> None
     solver._execute_command, solver._last_solve_time = execute, 0.0
 
 
+def other_than_free_binaries(variables: list[Any]) -> list[int]:
+    """Which variables are fixed, have bounds of their own, or are not binary.
+
+    The public `bounds` takes ten times as long, and a block has millions of variables.
+    """
+    binary = pyo.Binary
+    try:
+        return [
+            place
+            for place, x in enumerate(variables)
+            if x._fixed or x._domain is not binary or x._lb is not None or x._ub is not None
+        ]
+    except AttributeError as error:
+        raise _unsupported(f"VarData.{error.name}") from None
+
+
 def _attribute(owner: Any, name: str) -> Any:
     try:
         return getattr(owner, name)
