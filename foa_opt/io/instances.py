@@ -8,7 +8,7 @@ from foa_opt.io import instance_json
 from foa_opt.io.documents import Document
 from foa_opt.io.points import Points, read_points, target_keywords, target_layout
 from foa_opt.io.reading import Reader, source_name
-from foa_opt.io.sites import site_and_unit
+from foa_opt.io.sites import given_settings, site_and_unit
 from foa_opt.io.source import naming
 from foa_opt.io.tables import Table
 from foa_opt.schema.columns import KINDS, ColumnNames, Columns, check_units, column_names
@@ -34,6 +34,7 @@ def read_instance(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    **settings: Any,
 ) -> Instance:
     """Read cameras and targets from a text table, an .xlsx workbook or JSON.
 
@@ -59,6 +60,8 @@ def read_instance(
         ``"."`` or ``","``, for a table whose numbers leave the decimal mark in doubt.
     sheet
         The sheet to read, for a workbook with several tables.
+    **settings
+        For a site's table, camera settings as in `read_site`.
 
     Returns
     -------
@@ -90,15 +93,21 @@ def read_instance(
         raise InputError(
             "give either one file, or both a cameras file and a targets file, or a site and targets"
         )
-    if obstacles is not None and (site is None or isinstance(site, Site)):
-        raise InputError("obstacles go with a site's file; a Site has its own")
+    settings = given_settings(settings)
+    if site is None or isinstance(site, Site):
+        for key in ["obstacles"] * (obstacles is not None) + list(settings):
+            own = "" if site is None else "; a Site has its own"
+            raise InputError(f"{key} can be given only with a site's table{own}")
     with column_names(columns) as names:
         if path is not None:
             found = _one_file(reader, names, path)
         elif site is None:
             found = _two_files(reader, names, cameras, targets)
         else:
-            found = _on_site(reader, names, site, obstacles, targets, miss_cost)
+            unit = None
+            if not isinstance(site, Site):
+                site, unit = site_and_unit(reader, names, site, obstacles, settings)
+            found = Points(site, None, unit), *_on_site(reader, names, site, targets, miss_cost)
     reader.check_sheet()
     viewers, points, keywords = found
     place = " and ".join(source_name(source, what) for what, source in sources.items())
@@ -151,18 +160,15 @@ def _two_files(reader: Reader, names: ColumnNames, cameras: Any, targets: Any) -
 
 
 def _on_site(
-    reader: Reader, names: ColumnNames, site: Any, obstacles: Any, targets: Any, miss_cost: Any
-) -> Found:
-    unit = None
-    if not isinstance(site, Site):
-        site, unit = site_and_unit(reader, names, site, obstacles, {})
+    reader: Reader, names: ColumnNames, site: Site, targets: Any, miss_cost: Any
+) -> tuple[Points, dict[str, Any]]:
     layout = target_layout(site.camera_ids, names)
     (points,), content = _read(reader, targets, layout, may_be_empty=miss_cost is not None)
     keywords = {}
     if not isinstance(content, dict):
         with naming(content[0].place):
             keywords = target_keywords(content[0], points.rows, miss_cost)
-    return Points(site, None, unit), points, keywords
+    return points, keywords
 
 
 def _read(

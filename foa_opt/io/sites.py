@@ -11,7 +11,7 @@ from foa_opt.io.reading import Reader, source_name
 from foa_opt.io.source import RowError, naming
 from foa_opt.io.tables import Table
 from foa_opt.schema.columns import WALL_ENDS, ColumnNames, Columns, check_units, column_names
-from foa_opt.schema.errors import InputError, unknown
+from foa_opt.schema.errors import InputError
 from foa_opt.schema.geography import crs_unit, plain_wkt, warn_of_degrees
 from foa_opt.schema.layout import Layout
 from foa_opt.schema.obstacles import Obstacles
@@ -58,19 +58,26 @@ def read_site(
     """
     reader = Reader(encoding, decimal, sheet)
     with column_names(columns) as names:
-        site, unit = site_and_unit(reader, names, path, obstacles, settings)
+        site, unit = site_and_unit(reader, names, path, obstacles, given_settings(settings))
     reader.check_sheet()
     if not unit:
         warn_of_degrees(source_name(path, "cameras"), site.cameras)
     return site
 
 
+def given_settings(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Those of a reader's further keywords that are not None. Each must be a camera setting."""
+    for key in keywords.keys() - SETTINGS.keys():
+        raise TypeError(
+            f"unexpected keyword {key!r}; the camera settings are {', '.join(SETTINGS)}"
+        )
+    return {key: value for key, value in keywords.items() if value is not None}
+
+
 def site_and_unit(
     reader: Reader, names: ColumnNames, source: Any, obstacles: Any, settings: dict[str, Any]
 ) -> tuple[Site, str | None]:
     """The site, and the unit of length if its tables state one."""
-    for setting in settings.keys() - SETTINGS.keys():
-        raise unknown("camera setting", setting, SETTINGS)
     name = source_name(source, "cameras")
     layout = Layout(("camera",), settings=tuple(SETTINGS), names=names)
     found = reader.read(source, layout, name)
@@ -83,7 +90,7 @@ def site_and_unit(
         with naming(found[0].place):
             own = _settings(found[0], cameras.rows, "heading_deg" in settings)
     reader.warn_of_guess(name, cameras.ids or ())
-    own |= {setting: value for setting, value in settings.items() if value is not None}
+    own |= settings
     unit = cameras.unit
     if hasattr(obstacles, "geom_type"):
         unit = check_units(unit, crs_unit(obstacles), "the cameras", "the obstacles")

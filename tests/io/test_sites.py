@@ -122,8 +122,8 @@ def test_targets_have_costs_and_a_mask_only_on_a_site(write):
 def test_site_files_and_a_miss_cost_with_no_targets(write):
     files = {"site": write("c.csv", CAMERAS), "targets": write("t.csv", "id,x,y,priority\n")}
     walls = write("w.csv", "6 7 8 5.5\n1 8 2 8\n")
-    found = foa.read_instance(**files, obstacles=walls, miss_cost=1)
-    assert (found.n, found.site) == (0, site(obstacles=WALLS))
+    found = foa.read_instance(**files, obstacles=walls, miss_cost=1, height=2, capacity=None)
+    assert (found.n, found.site) == (0, site(obstacles=WALLS, height=2))
 
 
 @pytest.mark.parametrize(
@@ -134,6 +134,7 @@ def test_site_files_and_a_miss_cost_with_no_targets(write):
         (PEOPLE.replace(",2,1", ",2,0.5"), {}, 'row 2: mast is "0.5"; expected 1 if'),
         (PEOPLE, {"miss_cost": -1}, "miss_cost must be one number"),
         (PEOPLE, {"obstacles": "walls.csv"}, "a Site has its own"),
+        (PEOPLE, {"capacity": 6}, "capacity can be given only with a site's table"),
         (PEOPLE, {"cameras": "cameras.csv"}, "or a site and targets"),
     ],
 )
