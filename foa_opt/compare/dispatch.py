@@ -119,7 +119,7 @@ def _outcome(future: Future[Result]) -> Result:
     if future.cancelled():
         raise InputError("the executor or scheduler went away before the study had finished")
     error = future.exception()
-    if error is None or isinstance(error, BrokenExecutor | KeyboardInterrupt):
+    if error is None or isinstance(error, BrokenExecutor | KeyboardInterrupt | InputError):
         result = future.result()
         _check_version("a worker", result.version)  # It may have joined since the study began.
         return result

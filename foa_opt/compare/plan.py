@@ -5,12 +5,20 @@ import json
 from dataclasses import dataclass
 from functools import cache, cached_property
 
+from foa_opt.compare import own_objective
 from foa_opt.compare.cases import Case
 from foa_opt.compare.variants import Variant
 from foa_opt.methods.settings import Exact
 from foa_opt.schema.arguments import check_time_limit
 from foa_opt.schema.errors import InputError
-from foa_opt.schema.objectives import objective_named
+from foa_opt.schema.objectives import (
+    DEFAULT_OBJECTIVE,
+    DEFAULT_SITE_OBJECTIVE,
+    OBJECTIVES,
+    Objective,
+    ObjectiveLike,
+    objective_named,
+)
 from foa_opt.schema.solution import OPTIMAL_GAP
 
 ORACLE = Variant("oracle", Exact.backend, OPTIMAL_GAP, Exact())
@@ -32,7 +40,7 @@ class Task:
     """One solve: a row of the table, or an instance's oracle."""
 
     case: Case
-    objective: str
+    objective: Objective
     variant: Variant
     seed: int
     time_limit: float
@@ -43,7 +51,9 @@ class Task:
     def key(self) -> str:
         """Equal keys mean equal inputs and settings, so that a saved result may be reused."""
         case, variant = self.case, self.variant
-        facts = [KEY_FORMAT, case.name, case.instance.fingerprint, self.objective]
+        facts = [KEY_FORMAT, case.name, case.instance.fingerprint, self.objective.name]
+        if self.objective.name not in OBJECTIVES and self.oracle is None:
+            facts.append(own_objective.digest(self.objective, case.instance))
         settings = [variant.label, variant.backend, variant.eps, self.seed, self.time_limit]
         text = json.dumps([facts, settings, self.oracle and self.oracle.key])
         # The letter keeps spreadsheets from reading a digest such as 12e3 as a number.
@@ -55,7 +65,7 @@ class Plan:
     """What to run. A time limit of infinity is none."""
 
     cases: list[Case]
-    objective: str
+    objective: Objective
     variants: list[Variant]
     time_limit: float
     oracle_time_limit: float
@@ -64,7 +74,7 @@ class Plan:
     def checked(
         cls,
         cases: list[Case],
-        objective: str,
+        objective: ObjectiveLike | None,
         variants: list[Variant],
         time_limit: float | None,
         oracle_time_limit: float | None,
@@ -75,7 +85,12 @@ class Plan:
             oracle_limit = check_time_limit(oracle_time_limit)
         except InputError as error:
             raise InputError(f"oracle_{error}") from None
-        return cls(cases, objective_named(objective).name, variants, limit, oracle_limit)
+        if objective is None:
+            on_site = any(case.instance.site for case in cases)
+            objective = DEFAULT_SITE_OBJECTIVE if on_site else DEFAULT_OBJECTIVE
+        chosen = objective_named(objective)
+        chosen = chosen if chosen.name in OBJECTIVES else own_objective.portable(chosen)
+        return cls(cases, chosen, variants, limit, oracle_limit)
 
     @property
     def seeds(self) -> list[int]:

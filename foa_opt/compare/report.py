@@ -23,7 +23,6 @@ from foa_opt.compare.folder import REPORT
 from foa_opt.compare.plan import Plan
 from foa_opt.compare.summary import BLANK, figure, remarks, summary
 from foa_opt.compare.table import frame
-from foa_opt.schema.objectives import objective_named
 from foa_opt.schema.saving import atomic
 
 PACKAGES = ("foa-opt", "numpy", "scipy", "numba", "highspy", "ortools", "pyomo", "distributed")
@@ -47,7 +46,7 @@ def write_report(
     runs = _runs(table)
     explained = runs[runs["reason"] != BLANK][["instance", "method", "backend", "eps", "reason"]]
     page = Template((files(__package__) / "report.html").read_text(encoding="utf-8")).substitute(
-        objective=escape(plan.objective),
+        objective=escape(plan.objective.name),
         scope=_scope(plan),
         summary=_table(summary(table)),
         remarks="".join(f"<li>{escape(remark)}</li>" for remark in remarks(table)),
@@ -66,7 +65,7 @@ def write_report(
 def _scope(plan: Plan) -> str:
     counts = {"run": len(plan.runs), "instance": len(plan.cases)}
     scope = " on ".join(f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items())
-    return scope + ", with values in radians" * objective_named(plan.objective).in_radians
+    return scope + ", with values in radians" * plan.objective.in_radians
 
 
 def _save(folder: Path, picture: Picture) -> str:

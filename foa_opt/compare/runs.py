@@ -121,7 +121,7 @@ def _solve_once(task: Task) -> tuple[Solution, list[Progress]]:
 def _stop_reason(task: Task, solution: Solution) -> str | None:
     if solution.stats["stop"] == "time-limit":
         return f"stopped at the time limit of {task.time_limit:g} s"
-    return None
+    return solution.stats.get("reason")
 
 
 def _with_verdict(
@@ -134,7 +134,14 @@ def _with_verdict(
     if solution.status is not Status.INFEASIBLE and (eps is None or solution.value is None):
         return result
     instance = task.case.instance
-    verdict = verify(instance, solution, eps, time_limit=task.time_limit, reference=reference)
+    verdict = verify(
+        instance,
+        solution,
+        eps,
+        time_limit=task.time_limit,
+        reference=reference,
+        objective=task.objective,
+    )
     doubt = None if verdict.result == "certified" else verdict.reason
     reason = "; ".join(filter(None, (result.reason, doubt)))
     grounds = verdict.grounds and verdict.grounds.value

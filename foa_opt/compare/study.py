@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from foa_opt.compare.cases import Sources, gather_cases, listed
 from foa_opt.compare.plan import DEFAULT_TIME_LIMIT, Plan
-from foa_opt.compare.variants import DEFAULT_METHODS, gather_variants
+from foa_opt.compare.variants import default_methods, gather_variants
 from foa_opt.methods.settings import Method
 from foa_opt.schema.errors import InputError
-from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
+from foa_opt.schema.objectives import ObjectiveLike
 from foa_opt.schema.saving import PathLike
 
 if TYPE_CHECKING:
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 def compare(
     instances: Sources = (),
-    objective: str = DEFAULT_OBJECTIVE,
-    methods: Method | Iterable[Method] = DEFAULT_METHODS,
+    objective: ObjectiveLike | None = None,
+    methods: Method | Iterable[Method] | None = None,
     eps: float | Iterable[float] | None = None,
     *,
     families: str | Iterable[str] = (),
@@ -41,15 +41,18 @@ def compare(
     instances
         Instances or paths, or a mapping from names to either.
     objective
-        The name of what to optimise.
+        A name as in `solve`, or an `Objective`. By default ``min-sum-error`` if any instance has
+        a site, and else ``min-sum-ratios``.
     methods
         Names or method objects. ``exact-cold``, ``exact-warm`` and ``qptas-exhaustive`` are names
         for ``Exact(warm_start=None, reduce=False)``, ``Exact(reduce=False)`` and
-        ``Qptas("exhaustive")``.
+        ``Qptas("exhaustive")``. By default ``auto``, ``exact`` and ``exact-cold``, after ``shift``
+        and ``qptas``, or after ``greedy`` with a site or an `Objective`.
     eps
         The gaps to ask for; by default each method's own. A method that takes none runs once.
     families, sizes
-        Also generate an instance for each family, number of targets and seed.
+        Also `generate` an instance for each family (such as ``uniform`` or ``site-crowd``),
+        number of targets and seed.
     seeds
         The seeds, or how many to take from 0 upward.
     backends
@@ -77,6 +80,15 @@ def compare(
         If an argument is bad. Nothing has run by then.
     KeyboardInterrupt
         On Ctrl-C. Its ``table`` attribute holds the finished rows.
+
+    Examples
+    --------
+    >>> instance = foa.Instance([0, 2, 7, 10], [(3, 20), (8, 45)])
+    >>> table = foa.compare(instance, methods=["shift", "brute-force"])
+    >>> table[["method", "ratio", "verdict"]]
+            method  ratio    verdict
+    0        shift    1.0  certified
+    1  brute-force    1.0  certified
     """
     from foa_opt.compare.dispatch import Workers
     from foa_opt.compare.runner import run_study
@@ -85,14 +97,14 @@ def compare(
         raise InputError(f"on_progress must be a function; got {on_progress!r}")
     workers = Workers(jobs, executor, scheduler)
     # An iterator can be read only once, and the report quotes these.
-    methods, eps, backends = listed(methods), listed(eps), listed(backends)
-    families, sizes = listed(families), listed(sizes)
-    variants = gather_variants(methods, eps, backends)
+    eps, backends, families, sizes = map(listed, (eps, backends, families, sizes))
     cases = gather_cases(instances, families, sizes, seeds)
+    methods = listed(default_methods(cases, objective) if methods is None else methods)
+    variants = gather_variants(methods, eps, backends)
     plan = Plan.checked(cases, objective, variants, time_limit, oracle_time_limit)
     call = _call(
         instances=[case.name for case in cases if case.family is None],
-        objective=objective,
+        objective=plan.objective.name,
         methods=methods,
         eps=[float(each) for each in eps],
         families=families,

@@ -7,7 +7,6 @@ import pandas as pd
 from foa_opt.compare.plan import ORACLE
 from foa_opt.compare.runs import NOT_APPLICABLE
 from foa_opt.plot.series import series_names
-from foa_opt.schema.objectives import objective_named
 from foa_opt.schema.solution import Status
 
 BLANK = "-"
@@ -56,7 +55,7 @@ def figure(number: Any, form: str) -> str:
 
 
 def _line(method: str, runs: pd.DataFrame) -> dict[str, str]:
-    maximise = objective_named(runs["objective"].iloc[0]).maximise
+    worst = max(runs["ratio"].dropna(), key=lambda ratio: abs(ratio - 1), default=None)
     verdicts = runs["verdict"].dropna()
     return {
         "method": method,
@@ -64,7 +63,7 @@ def _line(method: str, runs: pd.DataFrame) -> dict[str, str]:
         "solved": f"{runs['value'].count()}/{len(runs)}",
         "certified": str((verdicts == "certified").sum()) if len(verdicts) else BLANK,
         "mean ratio": figure(runs["ratio"].mean(), ".5f"),
-        "worst ratio": figure(runs["ratio"].min() if maximise else runs["ratio"].max(), ".5f"),
+        "worst ratio": figure(worst, ".5f"),
         "worst gap": figure(runs["proven_gap"].max(), ".3%"),
         "median s": _median(runs["runtime"]),
     }

@@ -8,7 +8,6 @@ import pandas as pd
 from foa_opt.compare.dispatch import Results
 from foa_opt.compare.plan import Plan, Task
 from foa_opt.compare.runs import FAILED, Result
-from foa_opt.schema.objectives import objective_named
 from foa_opt.schema.solution import Status, relative_gap
 
 COLUMNS: dict[str, type] = {
@@ -45,12 +44,12 @@ def row(run: Task, results: Results) -> dict[str, Any]:
     oracle = results.get(run.oracle.key, Result(FAILED))
     optimum = oracle.value if oracle.status == Status.OPTIMAL else None
     bounds = [bound for bound in (result.bound, oracle.bound) if bound is not None]
-    tightest = min if objective_named(run.objective).maximise else max
+    tightest = min if run.objective.maximise else max
     return {
         "instance": run.case.name,
         "family": run.case.family,
         "n": run.case.instance.n,
-        "objective": run.objective,
+        "objective": run.objective.name,
         "method": run.variant.label,
         "backend": run.variant.backend,
         "eps": run.variant.eps,

@@ -4,11 +4,12 @@ import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 
-from foa_opt.compare.cases import listed
+from foa_opt.compare.cases import Case, listed
 from foa_opt.methods.settings import Exact, Method, Qptas
 from foa_opt.methods.table import METHODS, resolve
 from foa_opt.schema.arguments import check_eps
 from foa_opt.schema.errors import InputError, look_up
+from foa_opt.schema.objectives import Objective
 from foa_opt.schema.solution import Solution
 
 VARIANTS: dict[str, Method] = {
@@ -19,6 +20,7 @@ VARIANTS: dict[str, Method] = {
 """Names for the settings that studies ask for most, so that a command line can ask too."""
 
 DEFAULT_METHODS = ("shift", "qptas", "auto", "exact", "exact-cold")
+SITE_METHODS = ("greedy", "auto", "exact", "exact-cold")
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,12 @@ class Variant:
     backend: str | None
     eps: float | None
     method: Method
+
+
+def default_methods(cases: list[Case], objective: object) -> tuple[str, ...]:
+    """The paper's methods take no site and no objective of a user's, so greedy stands in there."""
+    general = isinstance(objective, Objective) or any(case.instance.site for case in cases)
+    return SITE_METHODS if general else DEFAULT_METHODS
 
 
 def gather_variants(methods: object, eps: object, backends: object) -> list[Variant]:

@@ -1,11 +1,17 @@
+import ast
+import itertools
 import json
 import runpy
+import subprocess
+import sys
 
+import numpy as np
 import pytest
+import shapely
 
 import foa_opt as foa
-from models import cpsat_model, pyomo_model
-from tests import truth
+from models import cpsat_model, pyomo_model, site_file
+from tests import sites, truth
 from tests.mip.backends.cases import layouts
 
 MODELS = [pyomo_model, cpsat_model]
@@ -41,3 +47,52 @@ def test_each_model_stands_alone_and_solves_the_sample(model, capsys):
     sample = foa.Instance(**json.loads((truth.ROOT / "models" / "sample.json").read_text()))
     assert value == pytest.approx(truth.optimum(sample, "min-sum-ratios"))
     assert f"is {value:.6g}." in (truth.ROOT / "models" / "README.md").read_text()
+
+
+def solved_from_file(model, instance, objective, folder):
+    instance.save(folder / "site.json")
+    return model.solve(**site_file.read(folder / "site.json", objective))
+
+
+@pytest.mark.parametrize("objective", sites.SITE_OBJECTIVES)
+def test_the_models_match_brute_force_on_sites(objective, tmp_path):
+    for seed in range(6):
+        instance, model = sites.random_site(seed, objective), MODELS[seed % 2]
+        if (best := sites.site_optimum(instance, objective)) is not None:
+            value, pairs = solved_from_file(model, instance, objective, tmp_path)
+            assert value == pytest.approx(best, rel=1e-6)
+            assert foa.evaluate(instance, objective, pairs) == pytest.approx(best, rel=1e-6)
+
+
+@pytest.mark.parametrize("objective", ["min-sum-error", "min-max-error"])
+@pytest.mark.parametrize("family", ["site-short", "site-walls"])
+def test_auto_matches_a_model_past_the_reach_of_brute_force(family, objective, tmp_path):
+    instance = foa.generate(family, 12, seed=1)
+    best, _ = solved_from_file(pyomo_model, instance, objective, tmp_path)
+    solution = foa.solve(instance, objective, eps=1e-6)
+    assert solution.value == pytest.approx(best, rel=2e-6)
+    assert solution.bound <= best * (1 + 1e-9)
+
+
+def test_the_models_own_geometry_sees_what_a_site_sees(tmp_path):
+    # On a grid, many sight lines graze a corner, run along a wall or end on one.
+    grid = list(itertools.product(range(9), repeat=2))
+    yard = shapely.box(4, 2, 8, 8).difference(shapely.box(5, 3, 7, 6))
+    obstacles = [yard, [(0, 4), (2, 4), (2, 6)]]
+    site = foa.Site(grid[::4], max_range=5, heading_deg=45, fov_deg=270, obstacles=obstacles)
+    instance = foa.Instance(site, grid, miss_cost=1)
+    instance.save(tmp_path / "site.json")
+    triples = set(site_file.read(tmp_path / "site.json")["costs"])
+    seen = instance.can_see(np.arange(site.m), np.arange(len(grid))[:, None])
+    pairs = [[(-1, -1), *itertools.combinations(np.flatnonzero(row), 2)] for row in seen]
+    assert triples == {(*pair, k) for k in range(len(grid)) for pair in pairs[k]}
+
+
+def test_the_site_script_stands_alone_and_solves_its_sample():
+    folder = truth.ROOT / "models"
+    assert "foa_opt" not in (folder / "site_file.py").read_text()
+    printed = subprocess.check_output([sys.executable, "site_file.py", "site.json"], cwd=folder)
+    value, _ = ast.literal_eval(printed.decode())
+    sample = foa.read_instance(folder / "site.json")
+    assert value == pytest.approx(sites.site_optimum(sample, "min-sum-error"))
+    assert f"errors, {value:.6g}." in (folder / "README.md").read_text()
