@@ -23,12 +23,13 @@ def each(value, count):
 
 
 def meet(p, q, a, b):
-    """Whether the segments pq and ab share a point. Points are complex numbers."""
-    a, b = (a - p) / (q - p), (b - p) / (q - p)  # Now pq runs from 0 to 1.
+    """Whether the segment ab meets pq away from its ends. Points are complex numbers."""
+    a, b = ((end - p) * (q - p).conjugate() for end in (a, b))  # Now pq lies along the real axis.
+    start, stop = (share * abs(q - p) ** 2 for share in (1e-9, 1 - 1e-9))
     if a.imag == b.imag:
-        return a.imag == 0 and min(a.real, b.real) <= 1 and max(a.real, b.real) >= 0
+        return a.imag == 0 and min(a.real, b.real) <= stop and max(a.real, b.real) >= start
     crossing = a.real + (b.real - a.real) * a.imag / (a.imag - b.imag)
-    return a.imag * b.imag <= 0 and 0 <= crossing <= 1
+    return a.imag * b.imag <= 0 and start <= crossing <= stop
 
 
 def blocks(obstacle, p, q):
@@ -36,7 +37,7 @@ def blocks(obstacle, p, q):
     solid = obstacle["type"] == "Polygon"
     rings = obstacle["coordinates"] if solid else [obstacle["coordinates"]]
     edges = [(complex(*a), complex(*b)) for ring in rings for a, b in pairwise(ring)]
-    p, q, middle = p + 1e-9 * (q - p), q + 1e-9 * (p - q), (p + q) / 2
+    middle = (p + q) / 2
     level = [(a, b) for a, b in edges if (a.imag > middle.imag) != (b.imag > middle.imag)]
     inside = sum(((middle - a) / (b - a)).imag * (b - a).imag > 0 for a, b in level) % 2
     return (solid and inside) or any(meet(p, q, a, b) for a, b in edges)

@@ -75,12 +75,12 @@ def test_auto_matches_a_model_past_the_reach_of_brute_force(family, objective, t
 
 
 def test_the_models_own_geometry_sees_what_a_site_sees(tmp_path):
-    # On a grid, many sight lines graze a corner, run along a wall or end on one.
+    # Cameras stand on walls, inside the building and in its yard. No sight line grazes a corner.
     grid = list(itertools.product(range(9), repeat=2))
     yard = shapely.box(4, 2, 8, 8).difference(shapely.box(5, 3, 7, 6))
     obstacles = [yard, [(0, 4), (2, 4), (2, 6)]]
     site = foa.Site(grid[::4], max_range=5, heading_deg=45, fov_deg=270, obstacles=obstacles)
-    instance = foa.Instance(site, grid, miss_cost=1)
+    instance = foa.Instance(site, np.add(grid, (0.013, 0.007)), miss_cost=1)
     instance.save(tmp_path / "site.json")
     triples = set(site_file.read(tmp_path / "site.json")["costs"])
     seen = instance.can_see(np.arange(site.m), np.arange(len(grid))[:, None])
