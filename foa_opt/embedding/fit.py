@@ -10,6 +10,7 @@ from foa_opt.embedding.host import Block, Host, failing_rows, outside
 from foa_opt.embedding.search import Limits, minimise
 from foa_opt.mip.backends.contract import Outcome
 from foa_opt.schema.arrays import Bools, Floats, Ints
+from foa_opt.schema.triples import UNSERVED
 
 EPS = 0.01
 NODES = 100
@@ -136,7 +137,10 @@ def _by_nearness(block: Block, wanted: Floats, at_fault: Bools, touched: Bools) 
     faulty = np.unique(triples.target[at_fault[block.binaries]])
     if not len(faulty):  # A row that asks for more holds no chosen triple.
         faulty = np.unique(triples.target[touched[block.binaries]])[:1]
-    cameras = problem.cameras[triples.assignment(wanted[block.binaries] > 0.5)] @ np.array([1, 1j])
+    rows = triples.assignment(wanted[block.binaries] > 0.5)
+    # A target that is unserved stands in for its cameras.
+    points = np.where(rows[..., None] == UNSERVED, problem.targets[:, None], problem.cameras[rows])
+    cameras = points @ np.array([1, 1j])
     distances = abs(cameras[..., None] - cameras[faulty].ravel()).min(axis=(1, 2), initial=np.inf)
     distances[faulty] = -1
     return np.argsort(distances, kind="stable"), len(faulty)

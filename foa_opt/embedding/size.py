@@ -19,16 +19,21 @@ def _estimate(problem: Problem) -> float:
     if problem.halves:
         return problem.value(shift_pairing(problem))
     # Both estimates err upward, so that an ordinary instance never passes for a small one.
-    first, second = np.triu_indices(problem.m, 1)
-    costs = problem.costs(first, second, np.arange(problem.n)[:, None])
-    if problem.objective.maximise:
-        return problem.objective.combine(costs.max(axis=1))
-    free, chosen = np.ones(problem.m, bool), np.empty(problem.n)
-    for target in np.argsort(-costs.min(axis=1)):
-        left = np.where(free[first] & free[second], costs[target], np.inf)
+    triples, objective = problem.triples(), problem.objective
+    losses, best = objective.sign * triples.cost, np.full(problem.n, np.inf)
+    np.minimum.at(best, triples.target, losses)
+    if objective.maximise or np.isinf(best).any():
+        return objective.combine(objective.sign * best)
+    order = np.argsort(triples.target, kind="stable")
+    columns_of = np.split(order, np.searchsorted(triples.target[order], range(1, problem.n)))
+    room = np.append(problem.capacity, 2 * problem.n)  # The last is that of UNSERVED.
+    for target in np.argsort(-best):
+        own = triples.where(columns_of[target])
+        left = np.where((room[own.first] > 0) & (room[own.second] > 0), own.cost, np.inf)
         pair = left.argmin()
-        chosen[target], free[[first[pair], second[pair]]] = left[pair], False
-    return problem.objective.combine(chosen)
+        best[target] = left[pair]
+        room[[own.first[pair], own.second[pair]]] -= 1
+    return objective.combine(best)
 
 
 def warn_if_small(

@@ -69,7 +69,7 @@ def start_point(embedding: Embedding, solution: Solution | None) -> Floats:
     if solution.assignment is None:
         raise InputError(f"the start has no assignment; its status is {solution.status}")
     # It may have been found for another objective, and be infinite under this one.
-    Solution.from_assignment(problem.instance, problem.objective.name, solution.assignment)
+    Solution.from_assignment(problem.instance, problem.objective, solution.assignment)
     return embedding.point(solution.assignment)
 
 
@@ -77,4 +77,4 @@ def _computed(embedding: Embedding) -> Solution:
     """The QPTAS's answer, or the quickest one with the same guarantee where it does not apply."""
     problem, qptas = embedding.problem, METHODS["qptas"]
     method = "auto" if qptas.unmet_precondition(problem, qptas.settings) else "qptas"
-    return solve(problem.instance, problem.objective.name, method, eps=qptas.eps)
+    return solve(problem.instance, problem.objective, method, eps=qptas.eps)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from foa_opt.io.model_files import SUFFIXES, write_program
 from foa_opt.schema.errors import InputError, unknown
 from foa_opt.schema.instance import Instance
+from foa_opt.schema.objectives import ObjectiveLike
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.saving import PathLike, atomic
 from foa_opt.schema.solution import Solution
@@ -21,7 +22,7 @@ START_HEAD = "Model status\nUnknown\n\n# Primal solution values\nFeasible\n"
 
 def export_model(
     instance: Instance,
-    objective: str,
+    objective: ObjectiveLike | None,
     path: PathLike,
     start: Solution | None = None,
     start_path: PathLike | None = None,
@@ -34,8 +35,9 @@ def export_model(
     An LP file has the objective's own sense. An MPS file always minimises, and so holds the
     negative of an objective that is maximised.
 
-    ``x_i_j_k`` is 1 where cameras i < j watch target k. If writing fails, earlier files stay whole.
-    It warns where the value is too small for a solver's usual tolerances.
+    ``x_i_j_k`` is 1 where cameras i < j watch target k, and ``miss_k`` where k goes unserved. If
+    writing fails, earlier files stay whole. It warns where the value is too small for a solver's
+    usual tolerances.
 
     Parameters
     ----------
@@ -96,6 +98,7 @@ def danger_to(start_path: PathLike) -> str | None:
 
 def _column_names(embedding: "Embedding") -> list[str]:
     names = [f"x_{i}_{j}_{k}" for i, j, k in embedding.indices()]
+    names += [f"miss_{k}" for k in embedding.missable()]
     return [*names, "worst"] if embedding.problem.objective.bottleneck else names
 
 

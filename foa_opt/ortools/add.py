@@ -10,11 +10,11 @@ from foa_opt.ortools.cpsat import CpSatPart
 from foa_opt.ortools.mathopt import MathOptPart
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
-from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
+from foa_opt.schema.objectives import ObjectiveLike
 
 
 def add_focus_of_attention(
-    model: Any, instance: Instance, objective: str = DEFAULT_OBJECTIVE, *, pairs: str = "all"
+    model: Any, instance: Instance, objective: ObjectiveLike | None = None, *, pairs: str = "all"
 ) -> Any:
     """Add variables and constraints that give each target its own pair of cameras.
 
@@ -25,7 +25,7 @@ def add_focus_of_attention(
     model
         A ``cp_model.CpModel`` or a ``mathopt.Model``.
     instance, objective
-        The cameras and targets, and the name of what `value` measures.
+        The cameras and targets, and what `value` measures, as in `foa_opt.solve`.
     pairs
         ``"all"``, or ``"split"`` for the smaller model that pairs left cameras with right ones.
         A side constraint can make the split lose the optimum.
@@ -33,6 +33,16 @@ def add_focus_of_attention(
     Returns
     -------
     CpSatPart or MathOptPart
+
+    Examples
+    --------
+    >>> model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    >>> part = add_focus_of_attention(model, foa.Instance([0, 2, 7, 10], [(3, 20), (8, 45)]))
+    >>> model.minimize(part.value)
+    >>> solver.parameters.catch_sigint_signal = False
+    >>> status = solver.solve(model)
+    >>> part.solution(solver).value
+    8.482142857142858
     """
     for kind, part in ((cp_model.CpModel, CpSatPart), (mathopt.Model, MathOptPart)):
         if isinstance(model, kind):

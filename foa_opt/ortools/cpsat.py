@@ -26,7 +26,10 @@ class CpSatPart:
     Attributes
     ----------
     x
-        Booleans. ``x[i, j, k]`` is true where cameras i < j watch target k.
+        Booleans. ``x[i, j, k]`` is true where cameras i < j watch target k. A site has one only
+        where that is allowed.
+    miss
+        Booleans. ``miss[k]`` is true where target k goes unserved, for the targets that may.
     value, is_maximize
         The objective's expression in true units, and whether more is better. For a bottleneck it
         is no better than any target's cost, and equals the worst once it is optimised.
@@ -52,6 +55,9 @@ class CpSatPart:
         self.x = dict(zip(embedding.indices(), variables, strict=False))
         for key, variable in self.x.items():
             variable.name = f"x{list(key)}"
+        self.miss = dict(zip(embedding.missable(), variables[embedding.served :], strict=False))
+        for target, variable in self.miss.items():
+            variable.name = f"miss[{target}]"
         if embedding.problem.objective.bottleneck:
             self.whole_value = variables[-1].with_name("worst")
             self.value = self.unit * self.whole_value
@@ -62,7 +68,13 @@ class CpSatPart:
 
     def watches(self, camera: int, target: int) -> Any:
         """An expression that is 1 where the camera watches the target, and otherwise 0."""
-        columns = self._embedding.watching(camera, target)
+        return self._sum(self._embedding.watching(camera, target))
+
+    def missed(self, target: int) -> Any:
+        """An expression that is 1 where the target goes unserved, and otherwise 0."""
+        return self._sum(self._embedding.missing(target))
+
+    def _sum(self, columns: list[int]) -> Any:
         return cp_model.LinearExpr.sum([self._variables[column] for column in columns])
 
     def set_start(self, solution: Solution | None = None) -> Start:
@@ -74,7 +86,7 @@ class CpSatPart:
         """
         point = start_point(self._embedding, solution)
         chosen = self._embedding.solution(point)
-        point[len(self.x) :] /= self.unit
+        point[len(self._embedding.triples) :] /= self.unit
         values = dict(enumerate(np.rint(point).astype(np.int64).tolist(), self._first))
         broken, feasible = fit_hint(self._model, values, self._rows)
         return Start(chosen, broken, feasible=feasible).warn()
@@ -93,22 +105,24 @@ class CpSatPart:
             ) from None
         if response.status == cp_model.MODEL_INVALID:
             raise InputError(f"CP-SAT rejected the model: {response.solution_info}")
-        if not (values := list(response.solution)):
+        found = response.status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        if not (values := list(response.solution)) and not found:
             held = hasattr(solver, "parameters") and (
                 solver.parameters.fix_variables_to_their_hinted_value
             )
             infeasible = response.status == cp_model.INFEASIBLE and not held
             return self._embedding.no_solution(infeasible=infeasible)
-        if len(values) < self._first + len(self.x):
+        if len(values) < self._first + len(self._variables):
             raise InputError("the solver's answer is for another model: it has too few variables")
         return self._embedding.solution(np.array(values[self._first :], float))
 
 
 def _unit(embedding: Embedding) -> float:
     """A power of two: fine enough not to matter, unless the costs would then overflow 64 bits."""
-    problem = embedding.problem
-    costs = np.where(embedding.blind, np.nan, embedding.triples.cost).reshape(problem.n, -1)
-    best, hardest = (np.fmax, np.fmin) if problem.objective.maximise else (np.fmin, np.fmax)
-    size = np.nan_to_num(hardest.reduce(best.reduce(costs, axis=1)))
-    size = size or np.min(costs, where=costs > 0, initial=1.0)
-    return 2.0 ** math.ceil(math.log2(max(PRECISION * size, np.nansum(costs) / 2**60)))
+    objective, triples = embedding.problem.objective, embedding.triples.where(~embedding.blind)
+    best = np.full(embedding.problem.n, np.inf)
+    np.minimum.at(best, triples.target, objective.sign * triples.cost)
+    sizes, hardest = abs(triples.cost), abs(best[best < np.inf]).tolist()
+    size = (min if objective.maximise else max)(hardest, default=0)
+    size = size or np.min(sizes, where=sizes > 0, initial=1.0)
+    return 2.0 ** math.ceil(math.log2(max(PRECISION * size, sizes.sum() / 2**60)))

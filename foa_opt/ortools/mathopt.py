@@ -28,7 +28,10 @@ class MathOptPart:
     Attributes
     ----------
     x
-        Binaries. ``x[i, j, k]`` is 1 where cameras i < j watch target k.
+        Binaries. ``x[i, j, k]`` is 1 where cameras i < j watch target k. A site has one only where
+        that is allowed.
+    miss
+        Binaries. ``miss[k]`` is 1 where target k goes unserved, for the targets that may.
     value, is_maximize
         The objective's expression in true units, and whether more is better. For a bottleneck it
         is no better than any target's cost, and equals the worst once it is optimised.
@@ -48,7 +51,11 @@ class MathOptPart:
             key: model.add_binary_variable(name=f"{prefix}.x{list(key)}")
             for key in embedding.indices()
         }
-        self._variables = variables = list(self.x.values())
+        self.miss = {
+            target: model.add_binary_variable(name=f"{prefix}.miss[{target}]")
+            for target in embedding.missable()
+        }
+        self._variables = variables = [*self.x.values(), *self.miss.values()]
         if objective.bottleneck:
             lower, upper = program.lower[-1], program.upper[-1]
             self.value = model.add_variable(lb=lower, ub=upper, name=f"{prefix}.worst")
@@ -66,7 +73,13 @@ class MathOptPart:
 
     def watches(self, camera: int, target: int) -> Any:
         """An expression that is 1 where the camera watches the target, and otherwise 0."""
-        columns = self._embedding.watching(camera, target)
+        return self._sum(self._embedding.watching(camera, target))
+
+    def missed(self, target: int) -> Any:
+        """An expression that is 1 where the target goes unserved, and otherwise 0."""
+        return self._sum(self._embedding.missing(target))
+
+    def _sum(self, columns: list[int]) -> Any:
         return mathopt.fast_sum(self._variables[column] for column in columns)
 
     def set_start(self, solution: Solution | None = None, *, model_params: Any = None) -> Start:

@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.base.block import BlockData, CustomBlock, declare_custom_block
+from pyomo.core.expr import LinearExpression
 from pyomo.gdp import Disjunct
 from pyomo.gdp.disjunct import DisjunctData
 
@@ -20,7 +21,7 @@ from foa_opt.pyomo.reading import values_of
 from foa_opt.pyomo.starts import NO_HOPE, deadline_in, set_starts
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
-from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
+from foa_opt.schema.objectives import ObjectiveLike
 from foa_opt.schema.solution import Solution, Status
 
 FocusOfAttention: Any
@@ -37,7 +38,7 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
         The cameras and targets: an instance, a mapping from index to instance, or a rule
         ``instance(model, *index)``, which lets an `AbstractModel` build one from its data.
     objective
-        The name of what `value` measures.
+        What `value` measures, and by default what `foa_opt.solve` would optimise.
     pairs
         ``"all"``, or ``"split"`` for the smaller model that pairs left cameras with right ones.
         A side constraint can make the split lose the optimum.
@@ -45,23 +46,35 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
     Attributes
     ----------
     x
-        Binaries. ``x[i, j, k]`` is 1 where cameras i < j watch target k.
+        Binaries. ``x[i, j, k]`` is 1 where cameras i < j watch target k. A site has one only where
+        that is allowed, and `triples` is the set of those.
+    miss
+        Binaries. ``miss[k]`` is 1 where target k goes unserved, for the targets that may.
     value, sense
         The objective's expression in true units, and whether to minimise or maximise it.
     target, camera
-        Constraints: each target has one pair, and each camera serves at most once.
+        Constraints: each target has one pair or is missed, and no camera is over its capacity.
     worst, bottleneck
         For a bottleneck objective, the variable that is `value`, and the constraints that keep it
         no better than any target's cost.
     blind
         Where some triples have infinite cost, the constraint that keeps them out.
+
+    Examples
+    --------
+    >>> model = pyo.ConcreteModel()
+    >>> model.foa = FocusOfAttention(instance=foa.Instance([0, 2, 7, 10], [(3, 20), (8, 45)]))
+    >>> model.goal = pyo.Objective(expr=model.foa.value, sense=model.foa.sense)
+    >>> model.wall = pyo.Constraint(expr=model.foa.watches(0, 1) == 0)
+    >>> model.foa.solution(pyo.SolverFactory("foa").solve(model)).assignment.tolist()
+    [[0, 2], [1, 3]]
     """
 
     def _build(
         self,
         *index: Any,
         instance: Instance | Mapping[Any, Instance] | Callable[..., Instance],
-        objective: str = DEFAULT_OBJECTIVE,
+        objective: ObjectiveLike | None = None,
         pairs: str = "all",
     ) -> None:
         self._embedding = Embedding(self._chosen(instance), objective, pairs)
@@ -86,9 +99,13 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
         self.sense = pyo.maximize if aim.maximise else pyo.minimize
         self.triples = pyo.Set(initialize=embedding.indices(), dimen=3)
         self.x = pyo.Var(self.triples, domain=pyo.Binary)
+        self._variables = variables = list(self.x.values())
+        if missable := embedding.missable():
+            self.miss = pyo.Var(missable, domain=pyo.Binary)
+            variables += self.miss.values()
         if aim.bottleneck:
             self.worst = pyo.Var(bounds=(float(program.lower[-1]), float(program.upper[-1])))
-        self._variables = variables = [*self.x.values(), *([self.worst] if aim.bottleneck else [])]
+            variables.append(self.worst)
         total = self.worst if aim.bottleneck else linear(program.objective.tolist(), variables)
         self.value = pyo.Expression(expr=total)
         groups: dict[str, dict[int, Any]] = defaultdict(dict)
@@ -101,8 +118,15 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
 
     def watches(self, camera: int, target: int) -> Any:
         """An expression that is 1 where the camera watches the target, and otherwise 0."""
-        columns = self._embedding.watching(camera, target)
-        return linear([1] * len(columns), [self._variables[column] for column in columns])
+        return self._sum(self._embedding.watching(camera, target))
+
+    def missed(self, target: int) -> Any:
+        """An expression that is 1 where the target goes unserved, and otherwise 0."""
+        return self._sum(self._embedding.missing(target))
+
+    def _sum(self, columns: list[int]) -> Any:
+        """The columns' sum. With none it is still an expression, which a constraint needs."""
+        return LinearExpression(list(map(self._variables.__getitem__, columns)) or [0])
 
     def set_start(
         self,

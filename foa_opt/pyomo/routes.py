@@ -61,7 +61,7 @@ def solve_bare(reading: Reading, limits: Limits, start: Solution | None) -> Outc
         method = Exact(limits.backend, start or Exact.warm_start)
     solution = solve(
         problem.instance,
-        problem.objective.name,
+        problem.objective,
         method,
         eps=limits.eps,
         time_limit=_seconds(limits.remaining),
@@ -92,9 +92,9 @@ def solve_constrained(reading: Reading, limits: Limits, start: Solution | None) 
     embedding = host.blocks[0].embedding
     if start is None:
         # Beside the MIP, a polished start costs next to nothing, and is often most of the answer.
-        instance, name = embedding.problem.instance, embedding.problem.objective.name
+        instance, objective = embedding.problem.instance, embedding.problem.objective
         seconds = _seconds(START_SHARE * limits.remaining)
-        start = solve(instance, name, time_limit=seconds, seed=limits.seed)
+        start = solve(instance, objective, time_limit=seconds, seed=limits.seed)
     if start.assignment is None:
         return replace(minimise(host, limits, reading.values()), note="solved as a MIP")
     wanted = wanted_point(reading, [start_point(embedding, start)])

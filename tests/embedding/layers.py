@@ -8,7 +8,7 @@ from foa_opt.ortools import add_focus_of_attention
 from foa_opt.pyomo import FocusOfAttention
 
 
-def pyomo_model(instance, objective="min-sum-ratios", **keywords):
+def pyomo_model(instance, objective=None, **keywords):
     model = pyo.ConcreteModel()
     model.foa = FocusOfAttention(instance=instance, objective=objective, **keywords)
     model.goal = pyo.Objective(expr=model.foa.value, sense=model.foa.sense)
