@@ -1,4 +1,4 @@
-"""Find the coordinates and the ids in a DataFrame, without importing pandas."""
+"""Find the coordinates and the ids in a DataFrame."""
 
 from numbers import Integral
 from typing import Any
@@ -10,9 +10,13 @@ from foa_opt.schema.layout import Layout, id_role
 
 
 def as_frame(data: Any) -> Any:
-    """A DataFrame as it is, a Series as its one column, and None for anything else."""
+    """A DataFrame as it is, a Series or a list of records as one, and None for anything else."""
     if hasattr(data, "columns"):
         return data
+    if isinstance(data, list) and data and all(isinstance(each, dict) for each in data):
+        import pandas as pd
+
+        return pd.DataFrame(data)
     return data.to_frame() if hasattr(data, "to_frame") else None
 
 
@@ -27,13 +31,18 @@ def coordinates(frame: Any, kind: str) -> tuple[Any, str | None]:
         if kind == "camera" and len(labels) == 1 and could_be_positions(str(labels[0])):
             return frame, None
     try:
-        columns, unit = layout.plainest(lambda each: each.match(names))
+        columns, stated = layout.plainest(lambda each: each.match(names))
         if "wkt" in columns:
-            unit = crs_unit(frame)
-            return [_point(cell) for cell in frame[labels[columns["wkt"]]]], unit
+            stated = crs_unit(frame)
+            return [_point(cell) for cell in frame[labels[columns["wkt"]]]], stated
     except InputError as error:
         raise InputError(f"{kind}s: {error}") from None
-    return frame[[labels[columns[axis]] for axis in "xy" if axis in columns]], unit
+    return frame[[labels[columns[axis]] for axis in "xy" if axis in columns]], stated
+
+
+def unit(frame: Any, kind: str) -> str | None:
+    """The unit of length that the columns or the coordinate system name."""
+    return coordinates(frame, kind)[1]
 
 
 def ids(frame: Any, kind: str) -> list[object] | None:

@@ -14,6 +14,7 @@ from foa_opt.schema.arguments import one_each
 from foa_opt.schema.arrays import Floats, Ints, frozen
 from foa_opt.schema.display import html_table
 from foa_opt.schema.errors import InputError
+from foa_opt.schema.geography import warn_of_degrees
 from foa_opt.schema.obstacles import Obstacles
 from foa_opt.schema.points import LARGEST, as_ids, as_points
 
@@ -88,6 +89,8 @@ class Site:
         points, fields = frozen(as_points(cameras, "camera")), vars(self)
         fields.update(cameras=points, camera_ids=as_ids(camera_ids, cameras, len(points), "camera"))
         check_coordinates(points, "camera", self.camera_name)
+        if (frame := frames.as_frame(cameras)) is not None and not frames.unit(frame, "camera"):
+            warn_of_degrees("the cameras", points)
         passed = max_range, heading_deg, fov_deg, height, noise_deg, capacity
         given = {
             name: _or_column(value, name, cameras)
@@ -145,7 +148,8 @@ class Site:
 
 def check_coordinates(points: Floats, kind: str, name: Any) -> None:
     """Refuse coordinates that arithmetic cannot handle. `name` names a point by its index."""
-    for row, axis in np.argwhere(~(np.abs(points) <= LARGEST))[:1]:
+    if not -LARGEST <= points.min(initial=0) <= points.max(initial=0) <= LARGEST:
+        row, axis = np.argwhere(~(np.abs(points) <= LARGEST))[0]
         got = "NaN" if np.isnan(points[row, axis]) else points[row, axis]
         raise InputError(
             f"{kind} {name(row)}: {'xy'[axis]} is {got}; "

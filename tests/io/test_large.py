@@ -48,6 +48,12 @@ def table_with_one_oddity(seed):
     return "".join(separator.join(row) + end for row in [names, *rows])
 
 
+def table_with(row, separator=","):
+    rows = [f"camera,p{index},{index}.5,0,n" for index in range(60)]
+    lines = ["kind,id,x,y,note", "target,t,0,9,n", *rows[:30], row, *rows[30:]]
+    return "\n".join(lines).replace(",", separator)
+
+
 def test_pandas_changes_no_result_and_no_message(write, request, monkeypatch):
     def outcome(path):
         try:
@@ -55,7 +61,10 @@ def test_pandas_changes_no_result_and_no_message(write, request, monkeypatch):
         except InputError as error:
             return str(error)
 
-    paths = [write(f"{seed}.csv", table_with_one_oddity(seed)) for seed in range(200)]
+    tables = [table_with_one_oddity(seed) for seed in range(180)]
+    tables += [table_with("#camera,a,1,0,n"), table_with("camera,a,1\0,0,n")]
+    tables += [table_with("camera,a,1,0", " "), table_with('camera,"a,b",1,0', " ")]
+    paths = [write(f"{index}.csv", table) for index, table in enumerate(tables)]
     whole = list(map(outcome, paths))
     request.getfixturevalue("small_blocks")
     parse, parsed = regular.parse, []
@@ -63,7 +72,7 @@ def test_pandas_changes_no_result_and_no_message(write, request, monkeypatch):
     monkeypatch.setattr(regular, "parse", lambda *given: parsed.append(parse(*given)) or parsed[-1])
     assert list(map(outcome, paths)) == whole
     assert 50 < sum(isinstance(each, str) for each in whole) < 150
-    assert sum(part is not None for part in parsed) > 400
+    assert sum(part is not None for part in parsed) > 300
 
 
 def test_floats_are_exact(tmp_path, monkeypatch):

@@ -51,7 +51,10 @@ def test_any_table_of_targets_and_cameras_will_do(write):
     assert solution.assignment.tolist() == [[-1, -1], [0, 2]]
     assert (solution.objective, solution.bound) == ("min-sum-error", None)
     own = foa.Objective("flat", lambda first, second, target: np.ones(np.shape(first + target)))
-    assert foa.read_solution(path, SHORT, objective=own, columns={"target": "who"}).value == 6
+    solution = foa.read_solution(path, SHORT, objective=own, columns={"target": "who"})
+    assert solution.value == 6
+    solution.save(path := path.with_suffix(".json"))
+    assert foa.read_solution(path) == solution
 
 
 def test_accents_may_be_spelt_either_way():

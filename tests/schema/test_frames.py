@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from foa_opt import InputError, Instance
+from foa_opt import InputError, Instance, Site
 from foa_opt.schema.points import first_coincidence
 
 CAMERAS, TARGETS = [0, 1, 2, 3], [[1, 5], [2, 7]]
@@ -92,6 +92,8 @@ def test_ids_are_there_for_all_or_for_none(missing):
 def test_synonyms_and_wkt_are_read_as_in_a_file():
     assert Instance(CAMERAS, pd.DataFrame({"N": [5, 7], "E": [1, 2]})) == PLAIN
     assert Instance(CAMERAS, pd.DataFrame({"wkt": ["POINT (1 5)", "POINT (2 7)"]})) == PLAIN
+    records = [{"id": "a", "x": 1, "y": 5}, {"y": 7, "x": 2, "id": "b"}]
+    assert Instance(CAMERAS, records) == Instance(CAMERAS, TARGETS, target_ids=["a", "b"])
 
 
 def test_frames_that_look_like_degrees_get_a_warning():
@@ -99,6 +101,8 @@ def test_frames_that_look_like_degrees_get_a_warning():
     with pytest.warns(UserWarning, match="as if in degrees") as caught:
         Instance(cameras, pd.DataFrame({"x": [8.54], "y": [47.377]}))
     assert [warning.filename for warning in caught] == [__file__]
+    with pytest.warns(UserWarning, match="the cameras: .* as if in degrees"):
+        Site(cameras)
 
 
 def test_geodataframes_must_share_a_projected_system():
