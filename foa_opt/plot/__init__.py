@@ -1,7 +1,8 @@
 """Figures. Each function draws on the axes that it is given, or on a new figure, and returns them.
 
-A new figure is not registered with pyplot, so it needs no display and is freed like any object.
-Save it with ``ax.figure.savefig(path)``, or pass ``ax=plt.gca()`` to use ``plt.show()``.
+In a notebook, a new figure shows when its cell ends. Elsewhere it is not registered with pyplot, so
+it needs no display and is freed like any object. Save it with ``ax.figure.savefig(path)``, or
+pass ``ax=plt.gca()`` to use ``plt.show()``.
 """
 
 from foa_opt.plot.assignment import plot_assignment

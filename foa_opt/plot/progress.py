@@ -21,11 +21,24 @@ def plot_progress(histories: Mapping[str, Sequence[Progress]], ax: Axes | None =
     histories
         For each label, such as ``"cold"`` and ``"warm"``, the list that ``on_progress=list.append``
         filled during a solve. A mark shows where each one ends.
+    ax
+        The axes to draw on. By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
 
     Raises
     ------
     InputError
         If no history has a value or a bound.
+
+    Examples
+    --------
+    >>> history = []
+    >>> solution = foa.solve(foa.generate("uniform", 5), on_progress=history.append)
+    >>> foa.plot.plot_progress({"auto": history}).get_xlabel()
+    'time (s)'
     """
     curves = _curves(histories)
     ax = style.axes(ax)

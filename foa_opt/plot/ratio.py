@@ -22,10 +22,27 @@ def plot_ratio(table: "pd.DataFrame", ax: Axes | None = None) -> Axes:
     Each run is a small mark, and a line joins each method's worst runs. A method that takes no eps
     is a dotted line at its worst ratio. The scale is logarithmic in the distance from 1.
 
+    Parameters
+    ----------
+    table
+        What `compare` returned, or some of its rows.
+    ax
+        The axes to draw on. By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
     Raises
     ------
     InputError
         If no row has a ratio, or the rows mix minimised and maximised objectives.
+
+    Examples
+    --------
+    >>> table = foa.compare([foa.generate("uniform", 3)], methods=["shift"])
+    >>> foa.plot.plot_ratio(table).get_ylabel()
+    'value / optimum'
     """
     methods = [
         (name, rows[np.isfinite(rows["ratio"])], look)

@@ -23,10 +23,27 @@ def plot_runtime(table: "pd.DataFrame", ax: Axes | None = None) -> Axes:
     A line joins the medians of each method and eps, and bars span all of its runs. A cross marks a
     run that ended without proving its eps, as one that its time limit cut short does.
 
+    Parameters
+    ----------
+    table
+        What `compare` returned, or some of its rows.
+    ax
+        The axes to draw on. By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
     Raises
     ------
     InputError
         If no row has a run time.
+
+    Examples
+    --------
+    >>> table = foa.compare([foa.generate("uniform", 3)], methods=["shift"])
+    >>> foa.plot.plot_runtime(table).get_ylabel()
+    'run time (s)'
     """
     methods = list(series(table, "n", "eps", "runtime", "status"))
     timed = table[table["runtime"].notna()]

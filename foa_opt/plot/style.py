@@ -6,8 +6,8 @@ from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
+from foa_opt.plot.notebook import new_figure
 from foa_opt.schema.errors import InputError
 
 INK = "#22262b"
@@ -35,7 +35,7 @@ _MARKERS = "osD^vPh*"
 def axes(ax: Axes | None, size: tuple[float, float] = (7.2, 4.4)) -> Axes:
     """The caller's axes, or those of a new figure."""
     if ax is None:
-        ax = Figure(figsize=size, dpi=150, layout="constrained").add_subplot()
+        ax = new_figure(figsize=size, dpi=150, layout="constrained").add_subplot()
         ax.spines[["top", "right"]].set_visible(False)
         ax.spines[["left", "bottom"]].set_color(GREY)
         ax.tick_params(which="both", color=GREY, labelsize=9)

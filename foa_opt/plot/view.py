@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator
+from matplotlib.ticker import FixedLocator, ScalarFormatter
 
+from foa_opt.plot.site import has_scenery
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.line import Line, coordinates, split
@@ -19,10 +20,14 @@ def set_view(ax: Axes, instance: Instance) -> tuple[Floats, Floats]:
     """
     ax.set(xlabel="x", ylabel="y")
     ax.margins(0.07)
-    if instance.line:
+    for axis in ax.xaxis, ax.yaxis:  # Map coordinates are read whole, with no offset.
+        axis.set_major_formatter(formatter := ScalarFormatter(useOffset=False))
+        formatter.set_powerlimits((-4, 8))
+    scenery = instance.site is not None and has_scenery(instance.site)
+    if instance.n and instance.m > 1 and instance.line and not scenery:
         return _view_line(ax, instance, instance.line)
     width, height = np.ptp(np.vstack([instance.cameras, instance.targets]), axis=0)
-    _keep_to_scale(ax, width / 4 <= height <= 3 * width)
+    _keep_to_scale(ax, scenery or not instance.n or width / 4 <= height <= 3 * width)
     return instance.cameras, instance.targets
 
 

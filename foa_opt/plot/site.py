@@ -1,0 +1,121 @@
+"""Draw what stays fixed on a site: its obstacles, and what its cameras can see."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection, PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.path import Path
+
+from foa_opt.plot import style
+from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.site import Site
+
+MOST_FIELDS = 16
+"""Past this many cameras, their whole fields of view would be one blot."""
+MOST_FANS = 500
+"""Past this many cameras, even a small fan at each would hide the targets."""
+FIELD, FILL = "#4a90c9", "#c9cdd2"
+RAYS = 120
+"""Rays over a camera's opening. More make its arc smoother, and the file larger."""
+
+
+def has_scenery(site: Site) -> bool:
+    """Whether anything limits what the cameras see, so that only a map can show the site."""
+    return bool(site.obstacles) or bool(_limited(site).any())
+
+
+def draw_site(ax: Axes, site: Site, chosen: Ints | None = None) -> list[tuple[Artist, str]]:
+    """Draw obstacles and fields of view on axes whose data are in place, and give legend entries.
+
+    Where cameras are many, only the `chosen` ones have their whole field drawn, and a small fan
+    shows where each of the others looks.
+    """
+    low, high = ax.dataLim.min, ax.dataLim.max
+    size = float(np.hypot(*(high - low))) or 1.0
+    entries = []
+    if site.obstacles:
+        entries.append(_draw_obstacles(ax, site))
+        # A plan of the whole town must not shrink the part where things happen.
+        corners = np.reshape([shape.bounds for shape in site.obstacles], (-1, 2))
+        ax.update_datalim(corners.clip(low - size / 3, high + size / 3))
+    cameras = np.flatnonzero(_limited(site) & (site.capacity > 0))
+    label = "field of view" if (site.fov_deg < 360).any() else "range"
+    if len(cameras) > MOST_FIELDS:
+        if len(aimed := cameras[site.fov_deg[cameras] < 360]) <= MOST_FANS:
+            radius = size * min(0.035, 0.25 / np.sqrt(site.m))
+            _shade(ax, outlines(site, aimed, radius), 0.3, "headings")
+        cameras = np.intersect1d(cameras, [] if chosen is None else chosen).astype(np.int64)
+        label = f"{label} (worst target's cameras)"
+    if len(cameras):
+        _shade(ax, outlines(site, cameras, 10 * size), min(0.1, 0.35 / len(cameras)), "fields")
+        entries.append((Patch(fc=to_rgba(FIELD, 0.15), ec=to_rgba(FIELD, 0.5), lw=0.6), label))
+    return entries
+
+
+def outlines(site: Site, cameras: Ints, farthest: float) -> list[Floats]:
+    """For each of these cameras, the polygon that it sees, out to `farthest` at most."""
+    edges = [np.stack([ring[:-1], ring[1:]], axis=1) for ring in _rings(site)]
+    walls = np.concatenate([np.zeros((0, 2, 2)), *edges]) @ np.array([1, 1j])
+    return [_outline(site, each, walls, min(farthest, site.max_range[each])) for each in cameras]
+
+
+def _outline(site: Site, camera: int, walls: Any, reach: float) -> Floats:
+    """Cast rays from a camera. Points are complex numbers here, and a wall is its two ends."""
+    origin = complex(*site.cameras[camera])
+    heading, half = np.radians([site.heading_deg[camera], site.fov_deg[camera] / 2])
+    walls = (walls - origin) * np.exp(-1j * heading)
+    walls = walls[np.abs(walls).sum(axis=1) - np.abs(walls[:, 1] - walls[:, 0]) <= 2 * reach]
+    # A ray on each side of a wall's end gives its shadow a sharp edge.
+    ends = np.angle(walls.ravel()[np.argsort(np.abs(walls), axis=None)[: 4 * RAYS]])
+    turns = np.concatenate([np.linspace(-half, half, RAYS), ends - 1e-6, ends + 1e-6])
+    rays = np.exp(1j * np.sort(turns[np.abs(turns) <= half]))
+    start, along = walls[:, :1], walls[:, 1:] - walls[:, :1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        slant = _cross(rays, along)
+        distances, shares = _cross(start, along) / slant, _cross(start, rays) / slant
+    hits = (shares >= 0) & (shares <= 1) & (distances > 1e-7 * reach)
+    rim = rays * distances.min(axis=0, where=hits, initial=reach)
+    points = origin + np.exp(1j * heading) * (np.append(rim, 0) if half < np.pi else rim)
+    return np.column_stack([points.real, points.imag])
+
+
+def _cross(one: Any, other: Any) -> Any:
+    return one.real * other.imag - one.imag * other.real
+
+
+def _limited(site: Site) -> Any:
+    return (site.fov_deg < 360) | (site.max_range < np.inf)
+
+
+def _rings(site: Site) -> list[Floats]:
+    """The points of each wall, and of each polygon's outside and holes."""
+    return [ring for shape in site.obstacles for ring in _rings_of(shape)]
+
+
+def _rings_of(shape: Any) -> list[Floats]:
+    shape = shape.normalize()  # A hole must turn against its polygon to be left unfilled.
+    rings = [shape.exterior, *shape.interiors] if shape.geom_type == "Polygon" else [shape]
+    return [np.asarray(ring.coords) for ring in rings]
+
+
+def _draw_obstacles(ax: Axes, site: Site) -> tuple[Artist, str]:
+    solids = [
+        Path.make_compound_path(*(Path(ring, closed=True) for ring in _rings_of(shape)))
+        for shape in site.obstacles
+        if shape.geom_type == "Polygon"
+    ]
+    ax.add_collection(PathCollection(solids, fc=FILL, lw=0, zorder=1.5), autolim=False)
+    width = float(np.clip(12 / np.sqrt(len(site.obstacles)), 0.5, 2.2))
+    walls = LineCollection(_rings(site), colors=style.INK, lw=width, label="obstacles", zorder=2.5)
+    ax.add_collection(walls, autolim=False)
+    return Line2D([], [], color=style.INK, lw=2), "obstacle"
+
+
+def _shade(ax: Axes, polygons: list[Floats], alpha: float, label: str) -> None:
+    look: dict[str, Any] = {"fc": to_rgba(FIELD, alpha), "ec": to_rgba(FIELD, 0.4), "lw": 0.5}
+    ax.add_collection(PolyCollection(polygons, label=label, zorder=1, **look), autolim=False)
