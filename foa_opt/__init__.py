@@ -1,5 +1,9 @@
 """Focus of Attention: give each target its own pair of cameras, exactly or within a proven gap."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from foa_opt._version import __version__ as __version__
 from foa_opt.compare import compare
 from foa_opt.generate import generate
 from foa_opt.io import read_instance, read_site, read_solution
@@ -37,3 +41,16 @@ __all__ = [
     "solve_costs",
     "verify",
 ]
+
+if TYPE_CHECKING:
+    from foa_opt import plot as plot
+else:
+
+    def __getattr__(name):
+        """Load `plot`, and with it matplotlib, on first use."""
+        if name != "plot":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return import_module("foa_opt.plot")
+
+    def __dir__():
+        return sorted({*globals(), "plot"})

@@ -10,12 +10,15 @@ from typing import Annotated, Any
 
 import typer
 from numpy.exceptions import VisibleDeprecationWarning
+from typer.core import TyperCommand, TyperGroup
 
+from foa_opt._version import __version__
 from foa_opt.cli import output, process
 from foa_opt.cli.backends import backends
 from foa_opt.cli.compare import compare
 from foa_opt.cli.export import export
 from foa_opt.cli.generate import generate
+from foa_opt.cli.options import OutOfTime
 from foa_opt.cli.process import ExitCode
 from foa_opt.cli.solve import solve
 from foa_opt.cli.verify import verify
@@ -32,16 +35,34 @@ DEPRECATIONS = (
 )
 """Warnings between one library and another, about which a user of the command can do nothing."""
 
-app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+
+class _PlainHelp:
+    """Keeps Python's types out of the help, where ``<bool>`` reads as a value that a flag takes."""
+
+    def get_params(self, context: Any) -> Any:
+        parameters = super().get_params(context)  # type: ignore[misc]
+        for each in parameters:
+            if each.param_type_name == "argument" or each.is_flag:
+                each.display_type_rich = lambda ctx: None
+        return parameters
+
+
+class _Command(_PlainHelp, TyperCommand): ...
+
+
+class _Group(_PlainHelp, TyperGroup): ...
+
+
+app = typer.Typer(
+    cls=_Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+)
 for command in (solve, verify, compare, generate, export, backends):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib import metadata
-
-        output.write([f"foa-opt {metadata.version('foa-opt')}\n"])
+        output.write([f"foa-opt {__version__}\n"])
         raise typer.Exit
 
 
@@ -94,6 +115,9 @@ def _report(error: BaseException) -> ExitCode:
         return ExitCode.INTERRUPTED
     if isinstance(error, BrokenPipeError):
         return ExitCode.PIPE_CLOSED
+    if isinstance(error, OutOfTime):
+        output.complain(error)
+        return ExitCode.UNPROVEN
     if isinstance(error, UsageError):
         command = error.ctx.command_path if error.ctx else "foa"
         output.complain(f"{' '.join(error.format_message().split())} (see {command} --help)")

@@ -5,23 +5,29 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
 from foa_opt.cli import options
-from foa_opt.cli.live import waiting
+from foa_opt.cli.live import bar, waiting
 from foa_opt.cli.options import option
 from foa_opt.cli.output import console, literal, say
+from foa_opt.cli.reading import InstanceOptions
 from foa_opt.cli.report import new_table
 from foa_opt.compare.cases import gather_cases, names_of
 from foa_opt.compare.plan import DEFAULT_TIME_LIMIT, Plan
-from foa_opt.compare.variants import DEFAULT_METHODS, VARIANTS, gather_variants
+from foa_opt.compare.variants import (
+    DEFAULT_METHODS,
+    SITE_METHODS,
+    VARIANTS,
+    default_methods,
+    gather_variants,
+)
 from foa_opt.generate import FAMILIES
 from foa_opt.methods.table import METHODS
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
-from foa_opt.schema.objectives import DEFAULT_OBJECTIVE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,19 +36,20 @@ T = TypeVar("T")
 Several = list[str] | None
 """An option that takes a list with commas, and may be repeated."""
 
-BAR_WIDTH = 30
-
-METHODS_HELP = f"Of {', '.join([*METHODS, *VARIANTS])}. By default {', '.join(DEFAULT_METHODS)}."
+METHODS_HELP = (
+    f"Of {', '.join([*METHODS, *VARIANTS])}. By default {', '.join(DEFAULT_METHODS)}; "
+    f"on a site {', '.join(SITE_METHODS)}."
+)
 
 _generating = partial(option, panel="Generated instances")
 _running = partial(option, panel="Where to run")
 
 
-@options.with_reading
+@options.grouped
 def compare(
     context: typer.Context,
     files: Annotated[Several, typer.Argument(metavar="FILE", help="The instances.")] = None,
-    objective: options.ObjectiveName = DEFAULT_OBJECTIVE,
+    objective: options.ObjectiveName = None,
     methods: Annotated[Several, option(METHODS_HELP, "M,M")] = None,
     eps: Annotated[Several, option("The gaps to ask for; else each method's own.", "E,E")] = None,
     backends: Annotated[Several, option("The solvers for the exact methods.", "B,B")] = None,
@@ -58,7 +65,8 @@ def compare(
     sizes: Annotated[Several, _generating("The numbers of targets.", "N,N")] = None,
     jobs: Annotated[int, _running("In this many local processes.", "N")] = 1,
     scheduler: Annotated[str | None, _running("On this Dask cluster.", "ADDRESS")] = None,
-    **reading: Any,
+    *,
+    reading: InstanceOptions,
 ) -> None:
     """Run methods side by side, and measure each against the optimum."""
     from foa_opt.compare.dispatch import Workers
@@ -66,13 +74,10 @@ def compare(
     from foa_opt.compare.runner import run_study
 
     workers = Workers(jobs, scheduler=scheduler)
-    variants = gather_variants(
-        _words(methods) if methods else DEFAULT_METHODS,
-        _numbers("--eps", eps, float),
-        _words(backends),
-    )
-    instances = _instances(files or [], reading)
-    cases = gather_cases(instances, _words(family), _numbers("--sizes", sizes, int), seeds)
+    gaps, counts = _numbers("--eps", eps, float), _numbers("--sizes", sizes, int)
+    cases = gather_cases(_instances(files or [], reading), _words(family), counts, seeds)
+    names = _words(methods) or default_methods(cases, objective)
+    variants = gather_variants(names, gaps, _words(backends))
     plan = Plan.checked(cases, objective, variants, time_limit, oracle_time_limit)
     try:
         with _progress_bar() as on_progress:
@@ -90,15 +95,14 @@ def compare(
         say("report", Path(output, REPORT))
 
 
-def _instances(files: list[str], reading: dict[str, Any]) -> dict[str, Instance]:
-    """By name, each FILE, and beside them the instance of --cameras and --targets."""
-    one_file = reading | {"cameras": None, "targets": None}
-    instances = {
-        name: options.load_instance(file, **one_file)
-        for name, file in zip(names_of(files), files, strict=True)
-    }
-    if tables := options.tables(reading):
-        instances["+".join(tables)] = options.load_instance(None, **reading)
+def _instances(files: list[str], reading: InstanceOptions) -> dict[str, Instance]:
+    """By name, each FILE, and beside them the instance of the tables."""
+    if reading.miss_cost is not None and not (files or reading.tables):
+        raise InputError("--miss-cost is for instances that are read; a family has its own")
+    with reading.all_files():
+        instances = dict(zip(names_of(files), map(reading.read_file, files), strict=True))
+        if reading.tables:
+            instances["+".join(reading.tables)] = reading.read_instance(None)
     return instances
 
 
@@ -120,24 +124,25 @@ def _command(context: typer.Context) -> str:
     words = ["foa", "compare", *(context.params["files"] or ())]
     for flag in context.command.params:
         value = context.params.get(flag.name or "")
-        if flag.name != "files" and value and value != flag.default:
-            several = isinstance(value, list | tuple)
-            words += [flag.opts[0], ",".join(value) if several else str(value)]
+        if flag.name != "files" and value not in (None, (), [], flag.default):
+            values = list(value) if isinstance(value, list | tuple) else [str(value)]
+            # A column's name may hold a comma.
+            for text in values if flag.name == "column" else [",".join(values)]:
+                words += [flag.opts[0], text]
     return shlex.join(words)
 
 
 @contextmanager
 def _progress_bar() -> Iterator[Callable[[int, int], None]]:
-    bar = ""
+    details = ""
 
     def update(done: int, total: int) -> None:
-        nonlocal bar
-        if done and not bar:
+        nonlocal details
+        if done and not details:
             say("resuming:", f"{done} of {total} runs are already done", stderr=True)
-        filled = BAR_WIDTH * done // total
-        bar = f"  [{'#' * filled:{BAR_WIDTH}}] {done}/{total} runs"
+        details = f"  {bar(done, total)} {done}/{total} runs"
 
-    with waiting("comparing", lambda: bar):
+    with waiting("comparing", lambda: details):
         yield update
 
 

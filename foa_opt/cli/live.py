@@ -3,29 +3,69 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from rich.live import Live
 from rich.text import Text
 
-from foa_opt.cli.output import console
+from foa_opt.cli import output
 from foa_opt.cli.report import amount, percent
+from foa_opt.io.listener import listening
+from foa_opt.numerics.compiled import compiling
 from foa_opt.run import Progress
 from foa_opt.schema.objectives import Objective
 
+BAR_WIDTH = 30
+
 
 @contextmanager
-def waiting(doing: str, details: Callable[[], str] = str) -> Iterator[None]:
+def waiting(
+    doing: str, details: Callable[[], str] = str, hint: Callable[[], str] = str
+) -> Iterator[None]:
     """Show a clock on standard error during the block, if that is a terminal, then erase it."""
-    terminal, started = console(stderr=True), time.monotonic()
+    terminal, started = output.console(stderr=True), time.monotonic()
     if not (terminal.file.isatty() and terminal.is_interactive):
         yield
         return
 
     def line() -> Text:
-        clock = f" {time.monotonic() - started:5.1f} s"
-        return Text.assemble((doing, "bold"), clock, details(), no_wrap=True, overflow="ellipsis")
+        busy, clock = compiling(), f" {time.monotonic() - started:5.1f} s"
+        hints = ". ".join(filter(None, [hint(), "Compiled code is kept for next time" * busy]))
+        return Text.assemble(
+            ("compiling" if busy else doing, "bold"),
+            clock,
+            details(),
+            (hints and f"\n{hints}.", "dim"),
+            no_wrap=True,
+            overflow="ellipsis",
+        )
 
-    with Live(get_renderable=line, console=terminal, transient=True, redirect_stdout=False):
+    live = Live(get_renderable=line, console=terminal, transient=True, redirect_stdout=False)
+    with output.errors_through(terminal), live:
+        yield
+
+
+def bar(done: float, total: float) -> str:
+    """A bar, for the details of a line."""
+    return f"[{'#' * int(BAR_WIDTH * done / total):{BAR_WIDTH}}]"
+
+
+@contextmanager
+def reading(check: Callable[[str, float], None] | None = None) -> Iterator[None]:
+    """Show how much of a file is read, and name the columns that go unused.
+
+    `check` gets the file's name and the share that is read, and may raise to stop the reading.
+    """
+    details = ""
+
+    def update(name: str, share: float) -> None:
+        nonlocal details
+        done = f"  {bar(share, 1)} {share:4.0%}" if share else ""
+        details = f"{done}  {output.literal(Path(name).name)}"
+        if check:
+            check(name, share)
+
+    with waiting("reading", lambda: details), listening(update, output.note):
         yield
 
 
@@ -42,5 +82,8 @@ def solving(objective: Objective) -> Iterator[Callable[[Progress], None]]:
         value, bound = amount(latest.value, objective), amount(latest.bound, objective)
         return f"   value {value}   bound {bound}   gap {percent(latest.gap)}"
 
-    with waiting("solving", details):
+    def hint() -> str:
+        return "" if latest.value is None else "Ctrl-C stops and keeps the best answer"
+
+    with waiting("solving", details, hint):
         yield update

@@ -1,11 +1,12 @@
 """Turn the flags of ``foa solve`` into a method, so that none of them is ignored."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Annotated
 
-from foa_opt.cli.options import source
-from foa_opt.io import read_solution
-from foa_opt.io.source import naming
+from foa_opt.cli.options import option, source
+from foa_opt.cli.reading import InstanceOptions
 from foa_opt.methods.settings import Exact, LocalSearch, Method, Qptas
 from foa_opt.methods.table import METHODS
 from foa_opt.schema.errors import InputError, look_up
@@ -15,18 +16,26 @@ from foa_opt.schema.solution import Solution
 THREADED = ("auto", Exact.name)
 """The methods that call a MIP solver."""
 
+_setting = partial(option, panel="Method settings")
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class MethodFlags:
     """The flags as given; None for those that were not."""
 
-    method: str | None
-    backend: str | None
-    warm_start: str | None
-    no_reduce: bool
-    guesses: str | None
-    t: int | None
-    threads: int | None
+    method: Annotated[
+        str | None, option(f"One of {', '.join(METHODS)}. By default auto.", "NAME")
+    ] = None
+    backend: Annotated[str | None, _setting("exact: the solver; see foa backends.", "NAME")] = None
+    warm_start: Annotated[
+        str | None, _setting("exact: a method, a solution file, or none.", "START")
+    ] = None
+    no_reduce: Annotated[
+        bool, _setting("exact: keep every triple in the model.", None, "--no-reduce")
+    ] = False
+    threads: Annotated[int | None, _setting("auto, exact: the solver's threads.", "N")] = None
+    guesses: Annotated[str | None, _setting("qptas: guided or exhaustive.", "KIND")] = None
+    t: Annotated[int | None, _setting("local-search: triples added in a step.", "N", "--t")] = None
 
     def name(self) -> str:
         """The method that was named, or else the one that the flags belong to."""
@@ -43,12 +52,12 @@ class MethodFlags:
             )
         return name
 
-    def settings(self, instance: Instance) -> Method:
+    def settings(self, instance: Instance, reading: InstanceOptions) -> Method:
         """The method with its settings, and with its warm start read and checked."""
         if (name := self.name()) != Exact.name:
             return self._simple(name)
         backend = Exact.backend if self.backend is None else self.backend
-        return Exact(backend, self._start(instance), reduce=not self.no_reduce)
+        return Exact(backend, self._start(instance, reading), reduce=not self.no_reduce)
 
     def _owners(self) -> dict[str, str]:
         flags = [
@@ -67,7 +76,7 @@ class MethodFlags:
             return LocalSearch(self.t)
         return name
 
-    def _start(self, instance: Instance) -> Method | Solution | None:
+    def _start(self, instance: Instance, reading: InstanceOptions) -> Method | Solution | None:
         start = self.warm_start
         if start is None:
             return Exact.warm_start
@@ -80,7 +89,4 @@ class MethodFlags:
                 f"--warm-start {start!r} is neither a file, nor none, "
                 f"nor one of {', '.join(METHODS)}"
             )
-        solution = read_solution(source(start))
-        with naming(start):
-            solution.check_instance(instance)
-        return solution
+        return reading.read_solution(start, instance)

@@ -1,7 +1,8 @@
 """The two streams: results go to standard output, and all else to standard error."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from rich.console import Console
 from rich.text import Text
@@ -15,9 +16,24 @@ class _Console(Console):
         discard(sys.stderr if self.stderr else sys.stdout)
 
 
+_live_consoles: list[Console] = []
+
+
 def console(*, stderr: bool = False) -> Console:
     """A console that never reads text as markup, so that ids and paths stay as typed."""
+    if stderr and _live_consoles:
+        return _live_consoles[-1]
     return _Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+@contextmanager
+def errors_through(live: Console) -> Iterator[None]:
+    """Send the block's messages through a live line's console, which puts them above the line."""
+    _live_consoles.append(live)
+    try:
+        yield
+    finally:
+        _live_consoles.pop()
 
 
 def literal(text: object) -> str:
@@ -29,6 +45,11 @@ def say(label: str, message: object, style: str = "bold", *, stderr: bool = Fals
     """One line that starts with a label, and is never wrapped."""
     line = Text.assemble((label, style), " ", literal(message))
     console(stderr=stderr).print(line, soft_wrap=True)
+
+
+def note(message: object) -> None:
+    """One line on something that may not be meant."""
+    say("note:", message, stderr=True)
 
 
 def warn(message: object) -> None:

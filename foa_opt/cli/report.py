@@ -1,6 +1,7 @@
 """Solutions and verdicts, as a person reads them."""
 
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from rich import box
@@ -12,6 +13,7 @@ from foa_opt.schema.instance import Instance
 from foa_opt.schema.objectives import Objective
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Solution, Status
+from foa_opt.schema.triples import UNSERVED
 from foa_opt.verify import Verdict
 
 MOST_ROWS = 20
@@ -27,6 +29,7 @@ STYLES = {
     "infeasible": BAD,
     "refuted": BAD,
 }
+NO_FINITE_ANSWER = "every assignment leaves a target with an infinite cost"
 STOPS = {
     "time-limit": "the time limit was reached",
     "size-limit": "the next step is past the size limit",
@@ -56,15 +59,20 @@ def new_table(*names: str, numeric: int = 0) -> Table:
 
 def show_solution(instance: Instance, solution: Solution) -> None:
     """The assignment, and below it what is proven."""
-    problem = Problem(instance, solution.objective)
-    if solution.assignment is not None:
+    problem, site = Problem(instance, solution.objective), instance.site
+    if solution.assignment is not None and instance.n:
         _show_assignment(problem, solution.assignment)
-    layout = "on a line" if instance.line else "in the plane"
-    fact("instance", f"{_count(instance.n, 'target')}, {_count(instance.m, 'camera')} {layout}")
-    if unused := solution.stats.get("unused_cameras"):
-        names = ", ".join(map(instance.camera_name, unused[:MOST_NAMES]))
-        more = f" and {len(unused) - MOST_NAMES:,} more" * (len(unused) > MOST_NAMES)
-        fact("unused", f"{_count(len(unused), 'camera')}: {names}{more}")
+    sizes = f"{count(instance.n, 'target')}, {count(instance.m, 'camera')}"
+    walls = f" with {count(len(site.obstacles), 'obstacle')}" if site and site.obstacles else ""
+    fact("instance", f"{sizes} {instance._layout}{walls}")
+    if solution.assignment is not None and instance.miss_cost is not None and instance.n:
+        unserved = np.flatnonzero(solution.assignment[:, 0] == UNSERVED).tolist()
+        served = instance.n - len(unserved)
+        # Rounding down never shows 100% where a target is left out.
+        share = f"{1000 * served // instance.n / 10:g}%"
+        fact("served", f"{served:,} of {count(instance.n, 'target')} ({share})")
+        _show_some("unserved", "target", unserved, instance.target_name)
+    _show_some("unused", "camera", solution.stats.get("unused_cameras", ()), instance.camera_name)
     fact("objective", solution.objective)
     backend = f" ({solution.stats['backend']})" if "backend" in solution.stats else ""
     fact("method", f"{solution.method}{backend}, {solution.runtime:.2f} s")
@@ -79,13 +87,13 @@ def status_words(solution: Solution) -> str:
     """The status, with what was asked and why the search stopped where that tells more."""
     remarks = []
     if solution.status == Status.INFEASIBLE:
-        remarks.append("every assignment leaves a target with an infinite cost")
+        remarks.append(solution.stats.get("reason") or NO_FINITE_ANSWER)
     elif solution.status == Status.UNKNOWN:
         remarks.append("no assignment was found")
     elif solution.eps is not None and not is_proven(solution):
         remarks.append(f"eps = {solution.eps:g} is not proven")
     elif solution.status == Status.WITHIN_EPS:
-        remarks.append(f"proven within {percent(solution.eps)} of the optimum")
+        remarks.append(f"the gap is within eps = {solution.eps:g}")
     if stop := STOPS.get(solution.stats.get("stop", "")):
         remarks.append(stop)
     return f"{solution.status}: {'; '.join(remarks)}" if remarks else solution.status.value
@@ -98,13 +106,24 @@ def is_proven(solution: Solution) -> bool:
     return solution.gap is not None and solution.gap <= solution.eps
 
 
-def show_verdict(verdict: Verdict, label: str | None = None, *, stderr: bool = False) -> None:
-    """The verdict and its grounds, on one line."""
-    style = STYLES.get(verdict.result, OPEN)
-    if label:
-        fact(label, verdict, style, stderr=stderr)
-    else:
-        say(f"{verdict.result}:", verdict.reason, style)
+def show_verdict(verdict: Verdict, objective: str) -> None:
+    """A verdict by itself."""
+    say(f"{verdict.result}:", verdict.reason, STYLES.get(verdict.result, OPEN))
+    say("objective:", objective)
+    if verdict.grounds:
+        say("grounds:", verdict.grounds)
+
+
+def add_verdict(verdict: Verdict, solution: Solution, *, stderr: bool) -> None:
+    """A verdict as the last lines of a solution's summary."""
+    fact("verdict", verdict, STYLES.get(verdict.result, OPEN), stderr=stderr)
+    if verdict.grounds:
+        fact("grounds", verdict.grounds, stderr=stderr)
+    if None not in (verdict.gap, solution.gap):
+        ours, theirs = percent(solution.gap), percent(verdict.gap)
+        if ours != theirs:
+            whose = f"{ours} is what {solution.method} proved; the verdict's is the verifier's own"
+            fact("two gaps", whose, stderr=stderr)
 
 
 def fact(label: str, text: object, style: str = "bold", *, stderr: bool = False) -> None:
@@ -112,27 +131,46 @@ def fact(label: str, text: object, style: str = "bold", *, stderr: bool = False)
     say(f"{label:<10}", text, style, stderr=stderr)
 
 
+def count(number: int, noun: str) -> str:
+    """A number of things."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _show_some(label: str, noun: str, indices: Sequence[int], name: Callable[[int], str]) -> None:
+    if indices:
+        more = f" and {len(indices) - MOST_NAMES:,} more" * (len(indices) > MOST_NAMES)
+        names = ", ".join(map(name, indices[:MOST_NAMES]))
+        fact(label, f"{count(len(indices), noun)}: {names}{more}")
+
+
 def _show_assignment(problem: Problem, assignment: Ints) -> None:
     instance, objective = problem.instance, problem.objective
-    costs = problem.target_costs(assignment)
-    targets = np.arange(instance.n)
+    costs, targets = problem.target_costs(assignment), np.arange(instance.n)
     if instance.n > MOST_ROWS:
-        targets = np.argsort(-objective.sign * costs, kind="stable")[:WORST_ROWS]
-    measures = ["baseline", "angle"] + [objective.measure] * (objective.measure != "angle")
-    table = new_table("target", "camera 1", "camera 2", *measures, numeric=len(measures))
+        served = targets[assignment[:, 0] != UNSERVED]
+        targets = served[np.argsort(-objective.sign * costs[served], kind="stable")[:WORST_ROWS]]
+    if not len(targets):
+        return
+    weighted = problem.priorities is not None or problem.switch_cost
+    columns = list(dict.fromkeys(["baseline", "angle", "cost" if weighted else objective.measure]))
+    table = new_table("target", "camera 1", "camera 2", *columns, numeric=len(columns))
     for target in targets.tolist():
-        first, second = assignment[target].tolist()
+        (first, second), name = assignment[target].tolist(), literal(instance.target_name(target))
+        if first == UNSERVED:
+            table.add_row(name, "unserved", style="dim")
+            continue
         figures = [
             _figure(math.dist(instance.cameras[first], instance.cameras[second])),
             _degrees(float(problem.angles(first, second, target))),
             _degrees(costs[target]) if objective.in_radians else _figure(costs[target]),
         ]
-        names = instance.target_name(target), *map(instance.camera_name, (first, second))
-        table.add_row(*map(literal, names), *figures[: len(measures)])
+        cameras = (literal(instance.camera_name(each)) for each in (first, second))
+        table.add_row(name, *cameras, *figures[: len(columns)])
     screen = console()
     screen.print(table)
     if instance.n > MOST_ROWS:
-        note = f"The {WORST_ROWS} worst of {instance.n:,} targets. --output and --json give all."
+        among = count(len(served), "target" if len(served) == instance.n else "served target")
+        note = f"The {len(targets)} worst of {among}. --output and --json give all."
         screen.print(note, style="dim", soft_wrap=True)
     screen.print()
 
@@ -146,7 +184,3 @@ def _figure(number: float, digits: int = 4) -> str:
 
 def _degrees(radians: float, digits: int = 4) -> str:
     return f"{_figure(math.degrees(radians), digits)}°"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -2,8 +2,7 @@
 
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -11,79 +10,71 @@ from foa_opt.cli import options, report
 from foa_opt.cli.figure import check_figure_type, save_figure
 from foa_opt.cli.live import solving, waiting
 from foa_opt.cli.method_flags import MethodFlags
+from foa_opt.cli.options import option
 from foa_opt.cli.output import warn, write
 from foa_opt.cli.process import ExitCode, interrupt_held
+from foa_opt.cli.reading import InstanceOptions
 from foa_opt.cli.verify import EXIT_CODES, SECONDS
-from foa_opt.methods.table import METHODS
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
-from foa_opt.schema.objectives import DEFAULT_OBJECTIVE, objective_named
-from foa_opt.schema.saving import to_json
+from foa_opt.schema.objectives import objective_named
+from foa_opt.schema.problem import default_objective
+from foa_opt.schema.saving import names_a_table, to_json
 from foa_opt.schema.solution import Solution, Status
-from foa_opt.schema.table_writers import WRITERS
 from foa_opt.solve import solve as solve_instance
 from foa_opt.verify import verify as verify_solution
 
 SOLVE_SHARE = 0.75
 """The share of the time limit that the solve may use, where the verifier follows it."""
 
-_setting = partial(options.option, panel="Method settings")
-_result = partial(options.option, panel="Results")
+_result = partial(option, panel="Results")
 
 
-@options.with_reading
+@options.grouped
 def solve(
     context: typer.Context,
     file: options.InstanceFile = None,
-    objective: options.ObjectiveName = DEFAULT_OBJECTIVE,
-    method: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help=f"One of {', '.join(METHODS)}. By default auto."),
-    ] = None,
-    eps: Annotated[
-        float | None, typer.Option(help="The relative gap to prove; 0.01 is 1 percent.")
-    ] = None,
+    *,
+    objective: options.ObjectiveName = None,
+    eps: Annotated[float | None, option("The relative gap to prove; 0.01 is 1%.", "E")] = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Stop with the best answer so far.")
+        float | None, option("Stop with the best answer so far.", "SECONDS")
     ] = None,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same answer.")] = 0,
-    backend: Annotated[str | None, _setting("exact: the solver; see foa backends.", "NAME")] = None,
-    warm_start: Annotated[
-        str | None, _setting("exact: a method, a solution file, or none.", "START")
-    ] = None,
-    no_reduce: Annotated[
-        bool, _setting("exact: keep every triple in the model.", None, "--no-reduce")
-    ] = False,
-    threads: Annotated[int | None, _setting("auto, exact: the solver's threads.", "N")] = None,
-    guesses: Annotated[str | None, _setting("qptas: guided or exhaustive.", "KIND")] = None,
-    t: Annotated[int | None, _setting("local-search: triples added in a step.", "N", "--t")] = None,
+    seed: Annotated[int, option("The same seed gives the same answer.", "K")] = 0,
     verify: Annotated[bool, _result("Have the verifier judge it.", None, "--verify")] = False,
     output: Annotated[
-        str | None, _result("Save the solution as JSON.", "FILE", "--output", "-o")
+        str | None,
+        _result("Save it as .json, or as a .csv, .tsv or .xlsx table.", "FILE", "--output", "-o"),
     ] = None,
     plot: Annotated[str | None, _result("Draw it as .png, .svg, .pdf or .jpg.", "FILE")] = None,
     json: Annotated[bool, _result("Print only the solution file.", None, "--json")] = False,
-    **reading: Any,
+    reading: InstanceOptions,
+    flags: MethodFlags,
 ) -> None:
     """Give each target its own pair of cameras.
 
     Exits with 0 when done, 1 if infeasible or refuted, and 3 if eps is not proven.
     """
-    clock, goal = options.Clock(context, time_limit), objective_named(objective)
-    flags = MethodFlags(method, backend, warm_start, no_reduce, guesses, t, threads)
-    _check_outputs(output, plot, inputs=(file, *options.tables(reading)))
-    instance = options.load_instance(file, **reading)
-    settings = flags.settings(instance)
+    clock, goal = options.Clock(context, time_limit), None
+    if objective is not None:  # A misspelt name should not wait for a large file.
+        goal = objective_named(objective)
+    options.check_outputs(output, plot, inputs=(file, *reading.files))
+    if plot is not None:
+        check_figure_type(plot)
+    with reading.all_files(clock):
+        instance = reading.read_instance(file)
+        settings = flags.settings(instance, reading)
+    goal = goal or objective_named(default_objective(instance))
     try:
         with solving(goal) as on_progress:
             solution = solve_instance(
                 instance,
-                objective,
+                goal.name,
                 settings,
                 eps=eps,
                 time_limit=clock.remaining(SOLVE_SHARE if verify else 1.0),
                 seed=seed,
-                threads=threads,
+                threads=flags.threads,
                 on_progress=on_progress,
             )
     except KeyboardInterrupt as interrupt:
@@ -100,19 +91,14 @@ def solve(
     raise typer.Exit(code)
 
 
-def _check_outputs(output: str | None, plot: str | None, inputs: tuple[str | None, ...]) -> None:
-    options.check_outputs(output, plot, inputs=inputs)
-    if output is not None and Path(output).suffix.lower() in WRITERS:
-        raise InputError(f"cannot write {output}: a solution is JSON, not a table; name it .json")
-    if plot is not None:
-        check_figure_type(plot)
-
-
 def _deliver(instance: Instance, solution: Solution, output: str | None, json: bool) -> None:
     """Save and print the answer, before anything else can fail or be interrupted."""
     with interrupt_held():
+        if output is not None and solution.assignment is None and names_a_table(output):
+            warn(f"there is no assignment for a table, so {output} was not written")
+            output = None
         if output is not None:
-            _save(solution, output)
+            _save(instance, solution, output)
         if note := solution.stats.get("note"):
             warn(note)
         if json:
@@ -125,10 +111,10 @@ def _deliver(instance: Instance, solution: Solution, output: str | None, json: b
                 report.fact("saved", output)
 
 
-def _save(solution: Solution, path: str) -> None:
+def _save(instance: Instance, solution: Solution, path: str) -> None:
     try:
         with suppress(BrokenPipeError):
-            solution.save(path)
+            solution.save(path, instance)
     except InputError as error:
         write([to_json(solution.to_dict())])
         raise InputError(f"{error}; the solution went to standard output instead") from None
@@ -143,7 +129,7 @@ def _exit_code(solution: Solution) -> ExitCode:
 def _verify(instance: Instance, solution: Solution, seconds: float, json: bool) -> ExitCode:
     with waiting("verifying"):
         verdict = verify_solution(instance, solution, time_limit=seconds)
-    report.show_verdict(verdict, "verdict", stderr=json)
+    report.add_verdict(verdict, solution, stderr=json)
     return EXIT_CODES[verdict.result]
 
 

@@ -116,15 +116,15 @@ def _draw_cameras(
         few = len(cameras) <= 3 * MOST_NAMED
         look = look | {"s": max(look["s"], 50) if few else 0.7 * look["s"]}
         used, fill = np.unique(pairs), style.INK if few else style.GREY
-        ax.scatter(*cameras[used].T, marker="^", c=fill, label="cameras", **look)
+        _scatter(ax, cameras[used], marker="^", c=fill, label="cameras", **look)
         entries.append((_key("^", fill), "camera"))
     else:
         used = pairs.ravel()
-        ax.scatter(*cameras[used].T, marker="^", c=shades.repeat(2, 0), label="cameras", **look)
+        _scatter(ax, cameras[used], marker="^", c=shades.repeat(2, 0), label="cameras", **look)
         entries.append((_key("^"), "camera"))
     if len(spare := np.delete(cameras, used, axis=0)):
         hollow = look | {"edgecolors": style.GREY, "linewidths": min(1, look["s"] / 15)}
-        ax.scatter(*spare.T, marker="^", c="none", label="spare", **hollow)
+        _scatter(ax, spare, marker="^", c="none", label="spare", **hollow)
         entries.append((_key("^", mfc="none"), "spare camera"))
     return entries[not len(used) :]
 
@@ -134,11 +134,11 @@ def _draw_targets(
 ) -> Entries:
     entries: Entries = []
     if len(served):
-        ax.scatter(*served.T, c=shades, label="targets", **look)
+        _scatter(ax, served, c=shades, label="targets", **look)
         entries.append((_key("o"), "target"))
     if len(unserved):
         cross = look | {"s": 1.4 * look["s"] + 2}
-        ax.scatter(*unserved.T, marker="X", c=style.RED, label="unserved", **cross)
+        _scatter(ax, unserved, marker="X", c=style.RED, label="unserved", **cross)
         entries.append((_key("X", style.RED, mew=0, ms=7), "unserved target"))
     return entries
 
@@ -151,7 +151,7 @@ def _draw_sight_lines(ax: Axes, wedges: Floats, shades: Floats, *, local: bool) 
     n, length = len(wedges), 1.0
     if local:
         reach = np.abs(wedges[:, ::2] - wedges[:, 1:2]).sum(axis=2).mean()
-        length = float(np.clip(2 * reach / ax.dataLim.size.sum(), 0.01, 1))
+        length = float(np.clip(2 * reach / sum(ax.dataLim.size), 0.01, 1))
     drawn = np.linspace(0, n - 1, min(n, round(MOST_SIGHTED / length))).round().astype(int)
     corners, shades = list(wedges[drawn]), shades[drawn]
     weight = float(np.clip(3 / np.sqrt(len(drawn) * length), 0.25, 0.9))
@@ -179,6 +179,10 @@ def _names(instance: Instance, cameras: Floats, targets: Floats, order: Ints) ->
     if instance.m <= (3 if few else 1) * MOST_NAMED:
         names += [(instance.camera_name(i), point, False) for i, point in enumerate(cameras)]
     return names
+
+
+def _scatter(ax: Axes, points: Floats, **look: Any) -> None:
+    ax.scatter(points[:, 0], points[:, 1], **look)
 
 
 def _key(marker: str, colour: str = style.GREY, **look: Any) -> Artist:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from foa_opt.plot import style
 from foa_opt.plot.series import series
 from foa_opt.schema.errors import InputError
-from foa_opt.schema.objectives import objective_named
+from foa_opt.schema.objectives import OBJECTIVES
 from foa_opt.schema.solution import OPTIMAL_GAP
 
 if TYPE_CHECKING:
@@ -52,9 +52,13 @@ def plot_ratio(table: "pd.DataFrame", ax: Axes | None = None) -> Axes:
     if not methods:
         raise InputError("no row has a finite ratio to draw: that needs the oracle's optimum")
     objectives = list(table["objective"].unique())
-    sign, *others = {objective_named(name).sign for name in objectives}
-    if others:
+    signs = {OBJECTIVES[name].sign for name in objectives if name in OBJECTIVES}
+    if len(signs) > 1:
         raise InputError(f"ratios on both sides of 1 need two figures; got {', '.join(objectives)}")
+    # A user's objective is known here only by name, and negative values turn a ratio over.
+    excess = np.concatenate([rows["ratio"] - 1 for _, rows, _ in methods])
+    farthest = float(excess[np.abs(excess).argmax()])
+    sign = int(np.sign(farthest)) if abs(farthest) > OPTIMAL_GAP else next(iter(signs), 1)
 
     ax = style.axes(ax)
     # Methods stand a little apart, since their marks would often cover each other.
@@ -64,9 +68,8 @@ def plot_ratio(table: "pd.DataFrame", ax: Axes | None = None) -> Axes:
         for (name, rows, look), offset in zip(methods, offsets, strict=True)
     ]
     gaps = np.unique(np.concatenate([rows["eps"].dropna() for _, rows, _ in methods]))
-    farthest = max(float((rows["ratio"] - 1).abs().max()) for _, rows, _ in methods)
     entries.append(
-        _draw_guarantee(ax, gaps if len(gaps) else np.array([0.01, 0.1]), sign, farthest)
+        _draw_guarantee(ax, gaps if len(gaps) else np.array([0.01, 0.1]), sign, abs(farthest))
     )
     ax.set(xlabel="eps", ylabel="value / optimum")
     style.title(ax, f"True ratio against the guarantee: {', '.join(objectives)}")

@@ -32,10 +32,10 @@ def has_scenery(site: Site) -> bool:
 def draw_site(ax: Axes, site: Site, chosen: Ints | None = None) -> list[tuple[Artist, str]]:
     """Draw obstacles and fields of view on axes whose data are in place, and give legend entries.
 
-    Where cameras are many, only the `chosen` ones have their whole field drawn, and a small fan
-    shows where each of the others looks.
+    A small fan shows where each camera looks. Where cameras are many, only the `chosen` ones have
+    their whole field drawn.
     """
-    low, high = ax.dataLim.min, ax.dataLim.max
+    low, high = ax.dataLim.get_points()
     size = float(np.hypot(*(high - low))) or 1.0
     entries = []
     if site.obstacles:
@@ -45,14 +45,14 @@ def draw_site(ax: Axes, site: Site, chosen: Ints | None = None) -> list[tuple[Ar
         ax.update_datalim(corners.clip(low - size / 3, high + size / 3))
     cameras = np.flatnonzero(_limited(site) & (site.capacity > 0))
     label = "field of view" if (site.fov_deg < 360).any() else "range"
+    if 0 < len(aimed := cameras[site.fov_deg[cameras] < 360]) <= MOST_FANS:
+        radius = size * min(0.035, 0.25 / np.sqrt(site.m))
+        _shade(ax, outlines(site, aimed, radius), 0.3, "headings")
     if len(cameras) > MOST_FIELDS:
-        if len(aimed := cameras[site.fov_deg[cameras] < 360]) <= MOST_FANS:
-            radius = size * min(0.035, 0.25 / np.sqrt(site.m))
-            _shade(ax, outlines(site, aimed, radius), 0.3, "headings")
         cameras = np.intersect1d(cameras, [] if chosen is None else chosen).astype(np.int64)
         label = f"{label} (worst target's cameras)"
     if len(cameras):
-        _shade(ax, outlines(site, cameras, 10 * size), min(0.1, 0.35 / len(cameras)), "fields")
+        _shade(ax, outlines(site, cameras, 10 * size), min(0.1, 0.25 / len(cameras)), "fields")
         entries.append((Patch(fc=to_rgba(FIELD, 0.15), ec=to_rgba(FIELD, 0.5), lw=0.6), label))
     return entries
 

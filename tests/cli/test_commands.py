@@ -112,7 +112,7 @@ def test_saved_solution_is_a_warm_start_and_may_be_replaced(foa):
 
 
 def test_answer_is_printed_when_saving_fails_after_the_solve(foa, monkeypatch):
-    def fail(self, path):
+    def fail(self, path, instance):
         raise InputError(f"cannot write {path}: No space left on device")
 
     monkeypatch.setattr(foa_opt.Solution, "save", fail)

@@ -14,7 +14,7 @@ FILES = {
     "on.csv": CAMERAS + 'target,"[/T]\n2",10,0\n',
     "near.csv": CAMERAS + "target,T,5,1\n",
     "bent.csv": CAMERAS + "camera,C,5,0.03\ntarget,T,5,20\n",
-    "newer.json": '{"version": 2}',
+    "newer.json": '{"version": 3}',
 }
 CASES = {
     "solve few.csv": "few.csv: too few cameras: 2 targets need 4",
@@ -22,7 +22,7 @@ CASES = {
     "solve on.csv": r"target [/T]\n2 stands on camera B",
     "solve near.csv --objective max-sum-angles --method qptas": "target T is inside",
     "solve bent.csv": "camera C is 0.02 from the line",
-    "solve newer.json": "version 2",
+    "solve newer.json": "version 3",
     "solve missing.csv": "cannot read missing.csv",
     "solve site.csv --eps 0": "eps must lie strictly between 0 and 1; got 0",
     "solve site.csv --eps 1.5": "got 1.5",
@@ -78,7 +78,6 @@ def test_bad_input_gets_one_line_and_exit_code_2(foa, scratch, line, cause):
         ("--output missing/s.json", "there is no folder"),
         ("--output .", "it is a folder"),
         ("--output ./site.csv", "it is an input"),
-        ("--output pairs.csv", "a solution is JSON"),
         ("--plot s.doc", "unknown figure type"),
         ("--plot s.png --output s.png", "two outputs"),
     ],

@@ -1,0 +1,3 @@
+"""The version, for the package and for its build."""
+
+__version__ = "1.1.0"

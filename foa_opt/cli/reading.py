@@ -1,0 +1,165 @@
+"""The options that say what to read, declared once for every command."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from foa_opt.cli import live
+from foa_opt.cli.options import Clock, option, source
+from foa_opt.io import read_instance, read_site, read_solution
+from foa_opt.io.source import naming
+from foa_opt.schema.columns import ColumnNames
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.instance import Instance
+from foa_opt.schema.site import SETTINGS, Site
+from foa_opt.schema.solution import Solution
+
+_site = partial(option, panel="A site")
+_camera = partial(option, panel="Every camera of the site, in place of its table's columns")
+_table = partial(option, panel="Reading tables")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteOptions:
+    """A site, and how tables are read."""
+
+    site: Annotated[str | None, _site("A table of cameras and their settings.", "FILE")] = None
+    obstacles: Annotated[str | None, _site("A table of x1,y1,x2,y2 or of WKT.", "FILE")] = None
+    miss_cost: Annotated[
+        float | None, _site("Let targets go unserved, each at this cost.", "COST")
+    ] = None
+    capacity: Annotated[int | None, _camera("Targets that it serves at once.", "N")] = None
+    max_range: Annotated[float | None, _camera("How far it sees.", "DISTANCE")] = None
+    heading_deg: Annotated[
+        float | None, _camera("Where it looks, anticlockwise from +x.", "ANGLE")
+    ] = None
+    fov_deg: Annotated[float | None, _camera("Its full opening.", "ANGLE")] = None
+    height: Annotated[float | None, _camera("Its height above the targets.", "DISTANCE")] = None
+    noise_deg: Annotated[float | None, _camera("Its bearings' standard deviation.", "ANGLE")] = None
+    column: Annotated[
+        list[str] | None, _table("Name a column, as in x=x_location. May be repeated.", "ROLE=NAME")
+    ] = None
+    encoding: Annotated[str | None, _table("The text's encoding, such as cp1250.", "NAME")] = None
+    decimal: Annotated[str | None, _table("The decimal mark, . or ,", "MARK")] = None
+    sheet: Annotated[str | None, _table("The workbook's sheet.", "NAME")] = None
+
+    def __post_init__(self) -> None:
+        for name in ("obstacles", *SETTINGS):
+            if self.site is None and getattr(self, name) is not None:
+                raise InputError(f"--{name.replace('_', '-')} needs --site, the table of cameras")
+
+    @property
+    def files(self) -> tuple[str | None, ...]:
+        """The files that the options name."""
+        return self.site, self.obstacles
+
+    @cached_property
+    def names(self) -> ColumnNames:
+        """The names that --column gives, for all the command's tables."""
+        names: dict[str, str] = {}
+        for text in self.column or ():
+            role, equals, name = text.partition("=")
+            if not equals:
+                raise InputError(f"--column takes ROLE=NAME, such as x=x_location; got {text!r}")
+            if names.setdefault(role := role.strip(), name) != name:
+                raise InputError(f"--column names both {names[role]!r} and {name!r} for {role}")
+        return ColumnNames(names)
+
+    @property
+    def formats(self) -> dict[str, Any]:
+        """The keywords that the readers of tables share."""
+        given = {name: getattr(self, name) for name in ("encoding", "decimal", "sheet")}
+        return {"columns": self.names} | given
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The camera settings that are given."""
+        return {name: value for name in SETTINGS if (value := getattr(self, name)) is not None}
+
+    @contextmanager
+    def all_files(self, clock: Clock | None = None) -> Iterator[None]:
+        """The block in which a command reads all its files, within its time limit."""
+        with live.reading(clock.check_reading if clock else None):
+            yield
+        self.names.check_used()
+
+    def read_site(self) -> Site:
+        """The site alone."""
+        if self.site is None:
+            raise InputError("give --site, the table of cameras")
+        obstacles = self.obstacles and source(self.obstacles)
+        return read_site(source(self.site), obstacles, **self.formats, **self.settings)
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstanceOptions(SiteOptions):
+    """The tables that may stand in place of FILE, and how tables are read."""
+
+    cameras: Annotated[str | None, option("A table of cameras, with --targets.", "FILE")] = None
+    targets: Annotated[
+        str | None,
+        option("A table of targets, with --cameras or --site, in place of FILE.", "FILE"),
+    ] = None
+    line_tolerance: Annotated[
+        float | None, _table("Move cameras up to this far onto their line.", "DISTANCE")
+    ] = None
+
+    @property
+    def files(self) -> tuple[str | None, ...]:
+        return *self.tables, self.obstacles
+
+    @property
+    def tables(self) -> list[str]:
+        """The files that stand in place of FILE."""
+        return [name for name in (self.cameras, self.site, self.targets) if name is not None]
+
+    def file_and(self, other: str, files: list[str]) -> tuple[str | None, str]:
+        """FILE, unless tables replace it, and the argument that follows it."""
+        if len(files) != (1 if self.tables else 2):
+            cameras = "--cameras" if self.site is None else "--site"
+            wanted = f"only {other} beside {cameras} and --targets"
+            raise InputError(
+                f"expected {wanted if self.tables else f'FILE {other}'}; got {' '.join(files)}"
+            )
+        return None if self.tables else files[0], files[-1]
+
+    def read_instance(self, file: str | None) -> Instance:
+        """The instance in FILE, or else in the tables."""
+        if file is not None and not self.tables:
+            return self.read_file(file)
+        if file is not None or self.targets is None or len(self.tables) != 2:
+            raise InputError("give either FILE, or both --targets and one of --cameras and --site")
+        paths = {"cameras": self.cameras, "site": self.site, "obstacles": self.obstacles}
+        given: dict[str, Any] = {key: name and source(name) for key, name in paths.items()}
+        return self._read(targets=source(self.targets), **given, **self.settings)
+
+    def read_file(self, file: str) -> Instance:
+        """The instance that one file holds."""
+        return self._read(path=source(file))
+
+    def read_solution(
+        self, file: str, instance: Instance, objective: str | None = None
+    ) -> Solution:
+        """A solution of this instance, from JSON or from a table."""
+        # The command itself writes UTF-8, whatever the instance's encoding.
+        encoding = None if self.encoding is None or _is_utf8(file) else self.encoding
+        solution = read_solution(
+            source(file), instance, objective=objective, columns=self.names, encoding=encoding
+        )
+        with naming(file):
+            solution.check_instance(instance)
+        return solution
+
+    def _read(self, **sources: Any) -> Instance:
+        return read_instance(
+            **sources, **self.formats, miss_cost=self.miss_cost, line_tolerance=self.line_tolerance
+        )
+
+
+def _is_utf8(name: str) -> bool:
+    with suppress(OSError, UnicodeDecodeError):  # A pipe can be read only once.
+        return not Path(name).is_file() or "\0" not in Path(name).read_text("utf-8")
+    return False
