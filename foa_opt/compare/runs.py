@@ -9,6 +9,7 @@ import numpy as np
 
 from foa_opt.compare.plan import Task, own_version
 from foa_opt.methods.table import require
+from foa_opt.numerics import interpreter
 from foa_opt.run import Progress, running_workers
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.problem import Problem
@@ -87,6 +88,7 @@ def _solve_warmed_up(task: Task) -> tuple[Solution, list[Progress]]:
     """
     from numba.core.event import install_timer
 
+    interpreter.retire()  # Or small solves would be timed in the interpreter.
     for _ in range(MOST_ATTEMPTS):
         compiling: list[float] = []
         modules = len(sys.modules)

@@ -38,7 +38,7 @@ def unmet_precondition(problem: Problem, settings: Qptas) -> str | None:
 
 
 def solve(run: Run[Problem], settings: Qptas) -> None:
-    """Try the guided guesses if asked to, and then all others until eps is proven."""
+    """Try the guided guesses if asked to, and then enumerate the others until eps is proven."""
     scheme = _start(run)
     if settings.guesses == "guided":
         _follow_guides(run, scheme)

@@ -19,7 +19,8 @@ class Qptas:
     ----------
     guesses
         ``"guided"`` first tries the guess read off a relaxation, and stops once a bound proves
-        eps. ``"exhaustive"`` tries every guess, and takes the paper's theorem as its proof.
+        eps. ``"exhaustive"`` enumerates the guesses, less the branches that a cost bound rules
+        out, and takes the paper's theorem as its proof.
     """
 
     name: ClassVar[str] = "qptas"
