@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib import metadata
 
 from foa_opt.compare.plan import Plan, Task, own_version
 from foa_opt.compare.processes import Processes, WorkerCrash
@@ -144,7 +143,7 @@ def _dask(address: str) -> Iterator[Executor]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
-        for worker, version in client.run(metadata.version, "foa-opt", on_error="return").items():
+        for worker, version in client.run(own_version, on_error="return").items():
             _check_version(f"the Dask worker at {worker}", version)
         # Were tasks taken to be pure, Dask could answer with another study's timing.
         yield client.get_executor(pure=False)

@@ -70,5 +70,6 @@ def _assignment(plan: Plan, results: Results) -> Iterator[Picture]:
         solution = results[oracle.key].solution
         if solution is not None and solution.assignment is not None:
             caption = f"The oracle's assignment for {oracle.case.name} ({solution.status})."
-            yield Picture("assignment", plot_assignment(oracle.case.instance, solution), caption)
+            ax = plot_assignment(oracle.case.instance, solution, objective=plan.objective)
+            yield Picture("assignment", ax, caption)
             return

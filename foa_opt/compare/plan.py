@@ -3,8 +3,9 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
+import foa_opt
 from foa_opt.compare import own_objective
 from foa_opt.compare.cases import Case
 from foa_opt.compare.variants import Variant
@@ -27,12 +28,9 @@ KEY_FORMAT = "1.0.0"
 """Part of every key. Changing it makes every saved study start afresh."""
 
 
-@cache
 def own_version() -> str:
-    """The version of this package."""
-    from importlib.metadata import version
-
-    return version("foa-opt")
+    """The version of this package. Workers of every release answer to this name."""
+    return foa_opt.__version__
 
 
 @dataclass(frozen=True, eq=False)

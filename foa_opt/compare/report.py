@@ -20,12 +20,13 @@ from matplotlib.figure import Figure
 from foa_opt.compare.dispatch import Results, Workers
 from foa_opt.compare.figures import Picture, pictures
 from foa_opt.compare.folder import REPORT
-from foa_opt.compare.plan import Plan
+from foa_opt.compare.plan import Plan, own_version
 from foa_opt.compare.summary import BLANK, figure, remarks, summary
 from foa_opt.compare.table import frame
+from foa_opt.plot.notebook import hidden
 from foa_opt.schema.saving import atomic
 
-PACKAGES = ("foa-opt", "numpy", "scipy", "numba", "highspy", "ortools", "pyomo", "distributed")
+PACKAGES = ("numpy", "scipy", "numba", "highspy", "ortools", "pyomo", "distributed")
 FORMATS = {
     "eps": "g",
     "seed": "d",
@@ -45,12 +46,14 @@ def write_report(
     table = frame(plan, results)
     runs = _runs(table)
     explained = runs[runs["reason"] != BLANK][["instance", "method", "backend", "eps", "reason"]]
+    with hidden():
+        figures = "".join(_save(folder, each) for each in pictures(plan, results, table))
     page = Template((files(__package__) / "report.html").read_text(encoding="utf-8")).substitute(
         objective=escape(plan.objective.name),
         scope=_scope(plan),
         summary=_table(summary(table)),
         remarks="".join(f"<li>{escape(remark)}</li>" for remark in remarks(table)),
-        figures="".join(_save(folder, each) for each in pictures(plan, results, table)),
+        figures=figures,
         sizes=_table(_by_size(table)),
         instances=_table(pd.DataFrame(_instances(plan, results))),
         runs=_table(runs.drop(columns="reason")),
@@ -111,7 +114,7 @@ def _facts(plan: Plan, results: Results, workers: Workers) -> dict[str, str]:
     def seconds(limit: float) -> str:
         return "none" if math.isinf(limit) else f"{limit:g} s"
 
-    versions = [f"Python {platform.python_version()}"]
+    versions = [f"Python {platform.python_version()}", f"foa-opt {own_version()}"]
     for package in PACKAGES:
         with suppress(PackageNotFoundError):
             versions.append(f"{package} {version(package)}")

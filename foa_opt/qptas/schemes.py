@@ -33,7 +33,7 @@ class Scheme(ABC):
         """Report the candidate of the guess that the proof reads off an assignment."""
 
     def try_every_guess(self) -> None:
-        """Report the candidates of the guesses that survive pruning, then prove the theorem's bound.
+        """Report the candidates of the guesses that survive pruning, then the theorem's bound.
 
         Returns early if a bound from elsewhere proves eps.
         """

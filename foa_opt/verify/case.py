@@ -96,13 +96,11 @@ class Case:
         value, bound = self.claim.value, self.strongest().bound
         if value is None or self.best_value is None:
             return 0.0
-        # Once past 0, a better optimum makes the gap smaller again.
-        ends = (
-            [self.best_value, bound]
-            if self.sign * bound < 0 < self.sign * value
-            else [self.best_value]
-        )
-        return min(self.gap_to(end) or 0.0 for end in ends)
+        gap = self.gap_to(self.best_value) or 0.0
+        if self.sign * bound < 0 < self.sign * value:
+            # Once past 0, a better optimum makes the gap smaller again.
+            return min(gap, self.gap_to(bound) or 0.0)
+        return gap
 
     def refutes_answer(self, value: float | None) -> bool:
         """Whether an assignment of this value shows the answer to be wrong."""

@@ -109,18 +109,18 @@ def test_a_run_that_ends_its_process_is_one_row_and_the_rest_finish(pool):
     assert table.ratio.count() == 2
 
 
-def test_a_dask_worker_with_another_version_is_refused(tmp_path):
+def test_a_dask_worker_with_another_version_is_refused():
     distributed = pytest.importorskip("distributed")
-    (record := tmp_path / "foa_opt-0.9.dist-info").mkdir()
-    (record / "METADATA").write_text("Name: foa-opt\nVersion: 0.9\n")
-    with distributed.LocalCluster(n_workers=1, **LOCAL) as cluster:
-        with distributed.Client(cluster, set_as_default=False) as client:
-            client.run(exec, f"import sys; sys.path.insert(0, {str(tmp_path)!r})")
+    with (
+        distributed.LocalCluster(n_workers=1, **LOCAL) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        client.run(exec, "import foa_opt; foa_opt.__version__ = '0.9'")
         with pytest.raises(foa.InputError, match=r"Dask worker at .* has foa-opt 0\.9"):
             foa.compare(TINY, scheduler=cluster.scheduler_address)
         # As for a worker that joins late, only its first result can give it away.
-        with (
-            distributed.Client(cluster, set_as_default=False) as client,
-            pytest.raises(foa.InputError, match=r"a worker has foa-opt 0\.9"),
-        ):
+        with pytest.raises(foa.InputError, match=r"a worker has foa-opt 0\.9"):
             foa.compare(foa.generate("circle", 2), executor=client.get_executor())
+        client.run(exec, "import sys; sys.modules['foa_opt.compare.plan'] = None")
+        with pytest.raises(foa.InputError, match="has no foa-opt"):
+            foa.compare(TINY, scheduler=cluster.scheduler_address)

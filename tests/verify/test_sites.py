@@ -151,6 +151,14 @@ def test_the_textbook_kinds_hold_with_priorities_and_with_nothing_else(kind):
             proven_bound(Problem(other, "min-sum-ratios"), certificate)
 
 
+def test_a_threshold_on_a_line_is_not_split_where_priorities_scale_the_cosecant():
+    instance = foa.Instance([-1, 1], [(0, 4)], priorities=[0.5])
+    problem = Problem(instance, "min-max-cosecant")
+    best = foa.evaluate(instance, "min-max-cosecant", [(0, 1)])
+    assert dual_bound(problem, "threshold", threshold=0.999 * best, weights=[0, 0]) > 1
+    assert dual_bound(problem, "threshold", threshold=1.001 * best, weights=[0, 0]) == -math.inf
+
+
 def test_a_verdict_displays_as_a_table():
     instance = foa.generate("uniform", 2)
     verdict = foa.verify(instance, foa.solve(instance))
