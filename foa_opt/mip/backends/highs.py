@@ -9,7 +9,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from foa_opt.mip.backends.contract import Outcome, Request
+from foa_opt.mip.backends.contract import INFEASIBLE, Outcome, Request
 from foa_opt.mip.program import Program
 from foa_opt.schema.errors import InputError
 
@@ -29,8 +29,7 @@ def solve(request: Request) -> Outcome:
         watch = Watch(request)
         with watch.over(highs):
             highs.run()
-        cutoff = float(request.options.get("objective_bound", math.inf))
-        return replace(_outcome(highs, cutoff), start_value=watch.start_value)
+        return replace(read_outcome(highs), start_value=watch.start_value)
     finally:
         highs.clear()  # The object is part of a cycle, and the collector cannot see its size.
 
@@ -103,11 +102,11 @@ class Watch:
         self.request.on_bound(event.data_out.mip_dual_bound)
 
 
-def _outcome(highs: Any, cutoff: float) -> Outcome:
-    """What HiGHS found. It proves nothing about points beyond the cutoff."""
+def read_outcome(highs: Any) -> Outcome:
+    """What HiGHS found."""
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
-        return Outcome(bound=cutoff, finished=True)
+        return INFEASIBLE
     finished = status == Status.kOptimal
     if info.valid and info.mip_node_count >= 0:
         bound = info.mip_dual_bound
@@ -115,4 +114,4 @@ def _outcome(highs: Any, cutoff: float) -> Outcome:
         bound = info.objective_function_value if finished else -math.inf
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     point = np.array(highs.getSolution().col_value) if found else None
-    return Outcome(point, min(bound, cutoff) if bound < math.inf else -math.inf, finished)
+    return Outcome(point, bound if bound < math.inf else -math.inf, finished)

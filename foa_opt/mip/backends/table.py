@@ -1,12 +1,14 @@
 """The back ends by name."""
 
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module, metadata
 from types import ModuleType
 
 from foa_opt.mip.backends.contract import INFEASIBLE, Backend, Outcome, Request
+from foa_opt.mip.backends.options import doubtful
 from foa_opt.schema.errors import InputError, unknown
 
 PACKAGES = {"highs": "highspy", "cpsat": "ortools", "scip": "ortools"}
@@ -35,8 +37,9 @@ def load(name: str) -> Backend:
     """The back end of this name. Raises `InputError` if its solver is not installed."""
     check_name(name)
     if name in PACKAGES:
-        return partial(_solve, _module(name, PACKAGES[name]).solve)
-    return partial(_solve, _module("pyomo", "pyomo").load(name.removeprefix(PYOMO)))
+        return partial(_solve, name, _module(name, PACKAGES[name]).solve)
+    pyomo, interface = _module("pyomo", "pyomo"), name.removeprefix(PYOMO)
+    return partial(_solve, pyomo.family(interface).removesuffix("_direct"), pyomo.load(interface))
 
 
 def describe() -> list[Description]:
@@ -69,7 +72,19 @@ def _module(name: str, package: str) -> ModuleType:
         ) from error
 
 
-def _solve(backend: Backend, request: Request) -> Outcome:
+def _solve(solver: str, backend: Backend, request: Request) -> Outcome:
+    """The back end's outcome, less any claim that is no proof."""
     if request.program.has_impossible_row():
         return INFEASIBLE
-    return backend(request)
+    if names := doubtful(solver, request.options):
+        outcome = backend(replace(request, on_bound=lambda bound: None))
+        return _unproven(outcome, f"it may not hold under the option {', '.join(map(str, names))}")
+    outcome = backend(request)
+    if outcome.bound == math.inf and request.start is not None:
+        return _unproven(outcome, "it calls a model infeasible that has a solution")
+    return outcome
+
+
+def _unproven(outcome: Outcome, reason: str) -> Outcome:
+    notes = filter(None, [outcome.note, f"the solver's bound is not used, since {reason}"])
+    return replace(outcome, bound=-math.inf, finished=False, note="; ".join(notes))

@@ -110,11 +110,6 @@ def test_cpsat_takes_an_enum_by_name():
     assert load("cpsat")(request_for(foa.generate("uniform", 2), options=options)).finished
 
 
-def test_a_cutoff_is_not_taken_for_infeasibility():
-    request = request_for(foa.generate("uniform", 6), warm=False, options={"objective_bound": 1.0})
-    assert load("highs")(request).bound == 1.0
-
-
 @pytest.mark.parametrize("name", ["gurobi", "pyomo:", "pyomo", None])
 def test_an_unknown_back_end_lists_the_choices(name):
     with pytest.raises(foa.InputError, match="highs, cpsat, scip, pyomo:NAME"):

@@ -5,16 +5,19 @@ import os
 import subprocess
 import sys
 import threading
+import time
 import weakref
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 
 import numpy as np
 import pytest
 
 import foa_opt as foa
-from foa_opt.mip.backends.contract import stopping
-from foa_opt.run import Stopped
+from foa_opt.mip.backends.contract import Request, stopping
+from foa_opt.mip.formulation import formulate
+from foa_opt.run import Run, Stopped
+from foa_opt.schema.problem import Problem
 from tests import truth
 from tests.mip.backends.cases import OPTIONAL_BACKENDS, installed, request_for
 
@@ -87,6 +90,23 @@ def test_a_solver_cancelled_in_its_search_stops_quietly_with_its_start(backend, 
     assert outcome.point is not None
     assert not outcome.finished
     assert not caplog.records
+
+
+@pytest.mark.parametrize("backend", OPTIONAL_BACKENDS)
+def test_a_search_lets_other_threads_run_and_cancel_it(backend):
+    problem = Problem(foa.generate("uniform", 12, seed=1), "min-sum-ratios")
+    triples = problem.triples()
+    model = formulate(problem, triples, 1000 * triples.cost, bottleneck=True)
+    solve, request = installed(backend), Request(model, Run(problem, time_limit=30))
+    with ThreadPoolExecutor(1) as pool:
+        search = pool.submit(solve, request)
+        while not (request.run.in_solver or search.done()):
+            wait([search], timeout=0.01)
+        wait([search], timeout=0.02)
+        request.run.cancel()
+        with suppress(Stopped):
+            assert not search.result().finished
+    assert time.monotonic() < request.run.deadline
 
 
 @pytest.mark.parametrize("backend", truth.BACKENDS)

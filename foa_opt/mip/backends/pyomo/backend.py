@@ -5,14 +5,18 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from pyomo.opt import TerminationCondition
+from pyomo.opt.solver import SystemCallSolver
 
-from foa_opt.mip.backends.contract import INFEASIBLE, Backend, Outcome, Request
+from foa_opt.mip.backends.contract import Backend, Outcome, Request
 from foa_opt.mip.backends.pyomo import interfaces, private
-from foa_opt.mip.backends.pyomo.drivers import driver_for
+from foa_opt.mip.backends.pyomo.commands import CbcDriver, CommandDriver, GlpkDriver
+from foa_opt.mip.backends.pyomo.drivers import Driver, GurobiDriver, HighsDriver, ScipDriver
 from foa_opt.mip.backends.pyomo.model import build
 from foa_opt.mip.backends.pyomo.quiet import uncaptured
 from foa_opt.schema.arrays import Floats
+
+COMMANDS = {"cbc": CbcDriver, "glpk": GlpkDriver}
+LIBRARIES = {"highs": HighsDriver, "gurobi": GurobiDriver, "scip_direct": ScipDriver}
 
 
 def load(name: str) -> Backend:
@@ -22,19 +26,14 @@ def load(name: str) -> Backend:
 
 
 def _solve(name: str, request: Request) -> Outcome:
-    driver = driver_for(name, request)
-    model = build(request)
+    driver = _driver_for(name, request)
+    model = build(driver.request)
     request.run.check()
     with uncaptured():
         results = driver.solve(model)
-        point = _point(model, results)
-    condition = results.solver.termination_condition
-    if condition in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded):
-        # CBC also says so where its time ran out in preprocessing.
-        sure = request.start is None and request.run.remaining
-        return INFEASIBLE if sure else Outcome()
-
-    outcome = Outcome(point, driver.bound(results), condition == TerminationCondition.optimal)
+        outcome = driver.outcome(results)
+        point = None if outcome.bound == np.inf else _point(model, results)
+    outcome = replace(outcome, point=point)
     if request.start is None:
         return outcome
     if not driver.takes_start:
@@ -43,6 +42,14 @@ def _solve(name: str, request: Request) -> Outcome:
     if point is not None and request.program.same_integers(point, request.start):
         return replace(outcome, start_value=float(request.program.objective @ point))
     return replace(outcome, start_value=driver.start_value)
+
+
+def _driver_for(name: str, request: Request) -> Driver:
+    """A new solver of this name, in the driver that suits it."""
+    solver, family = interfaces.create(name), interfaces.family(name)
+    if isinstance(solver, SystemCallSolver):
+        return COMMANDS.get(family, CommandDriver)(name, solver, request)
+    return LIBRARIES.get(family, Driver)(name, solver, request)
 
 
 def _point(model: Any, results: Any) -> Floats | None:

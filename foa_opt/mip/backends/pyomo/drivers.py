@@ -4,20 +4,16 @@ Pyomo has no public way to stop a solve, so the drivers reach for the solver's o
 """
 
 import math
-import re
-import subprocess
-import threading
 from contextlib import ExitStack
 from numbers import Real
 from typing import Any
 
-from pyomo.common.errors import ApplicationError
-from pyomo.common.tempfiles import TempfileManager
-from pyomo.opt.solver import SystemCallSolver
+from pyomo.opt import TerminationCondition
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
-from foa_opt.mip.backends.contract import Request, stopping
+from foa_opt.mip.backends.contract import INFEASIBLE, Outcome, Request, stopping
 from foa_opt.mip.backends.pyomo import interfaces, private
+from foa_opt.run.threads import fork_safe_lock
 from foa_opt.schema.errors import InputError
 
 START_FLAGS = ("warmstart_discrete_vars", "warmstart")
@@ -74,6 +70,13 @@ class Driver:
         remaining = self.request.run.remaining
         return max(remaining, 1e-3) if math.isfinite(remaining) else None
 
+    def outcome(self, results: Any) -> Outcome:
+        """What the results prove, without their point."""
+        condition = results.solver.termination_condition
+        if condition.name in ("infeasible", "infeasibleOrUnbounded"):
+            return INFEASIBLE if self.request.run.remaining else Outcome()
+        return Outcome(None, self.bound(results), condition == TerminationCondition.optimal)
+
     def bound(self, results: Any) -> float:
         """The bound that the results prove."""
         bound = results.problem.lower_bound
@@ -84,7 +87,7 @@ class HighsDriver(Driver):
     """HiGHS, set up and watched as in its own back end."""
 
     def solve(self, model: Any) -> Any:
-        from foa_opt.mip.backends.highs import Watch, configure
+        from foa_opt.mip.backends.highs import Watch, configure, read_outcome
 
         solver, watch = self.solver, Watch(self.request)
 
@@ -105,8 +108,12 @@ class HighsDriver(Driver):
         with ExitStack() as stack:
             solver.add_block = load
             results = super().solve(model)
+            self._outcome = read_outcome(private.native_model(solver))
         self.start_value = watch.start_value
         return results
+
+    def outcome(self, results: Any) -> Outcome:
+        return self._outcome
 
     def seconds(self) -> None:
         """The watch sets the limit, once the model is loaded."""
@@ -115,7 +122,7 @@ class HighsDriver(Driver):
 class GurobiDriver(Driver):
     """Gurobi through gurobipy."""
 
-    turn = threading.Lock()
+    turn = fork_safe_lock()
     """Pyomo's solves share one Gurobi environment, which serves one thread at a time."""
 
     def solve(self, model: Any) -> Any:
@@ -128,68 +135,32 @@ class GurobiDriver(Driver):
             self.turn.release()
 
     def options(self) -> dict[str, Any]:
-        return {"OutputFlag": 0} | super().options()
+        # The process's environment, or a file gurobi.env, could otherwise change these unseen.
+        defaults = {"Cutoff": 1e100, "FeasibilityTol": 1e-6, "OptimalityTol": 1e-6}
+        return {"OutputFlag": 0} | defaults | super().options()
 
     def _terminate(self) -> None:
         if (native := private.native_model(self.solver)) is not None:
             native.terminate()
 
 
-class CommandDriver(Driver):
-    """A solver that Pyomo runs as a program, through files."""
-
-    LOGGED_DIGITS = 1e-5
-    """The relative error of a bound that Pyomo reads from a log."""
-    PRUNING = 1e-7
-    """The relative margin within which these solvers drop a branch."""
+class ScipDriver(Driver):
+    """SCIP through pyscipopt."""
 
     def solve(self, model: Any) -> Any:
-        private.set_executor(self.solver, self._execute)
-        mark = TempfileManager.push()
-        try:
-            return super().solve(model)
-        finally:
-            while TempfileManager.pop() is not mark:  # A failed solve leaves its files behind.
-                pass
-
-    def seconds(self) -> float | None:
-        seconds = super().seconds()
-        return max(1, int(seconds)) if seconds and self.dialect.time_limit else seconds
-
-    def bound(self, results: Any) -> float:
-        bound, value = super().bound(results), results.problem.upper_bound
-        if not isinstance(value, Real) or bound < float(value):
-            return bound - self.LOGGED_DIGITS * abs(bound)
-        # Pyomo repeats the value as the bound, also where the solver stopped at its gap.
-        options = self.options()
-        absolute = float(options.get(self.dialect.absolute_gap or "", 0))
-        relative = float(options.get(self.dialect.relative_gap or "", 0))
-        return bound - max(absolute, max(relative, self.PRUNING) * abs(bound))
-
-    def _execute(self, command: Any) -> tuple[int, str]:
-        """Run the program as Pyomo would, but so that a cancelled run ends it."""
-        pipe = subprocess.PIPE
-        streams: dict[str, Any] = {"stdin": pipe, "stdout": pipe, "stderr": subprocess.STDOUT}
-        with subprocess.Popen(
-            command.cmd, env=command.env, cwd=command.cwd, text=True, **streams
-        ) as process:
-            try:
-                with self.request.run.on_cancel(process.kill):
-                    log, _ = process.communicate(command.script)
-            finally:
-                process.kill()
-        if process.returncode or re.search(r"^No match for|value remains", log, re.MULTILINE):
-            complaints = re.findall(r"(?im)^.*(?:no match|remains|invalid|error).*$", log)
-            raise ApplicationError("; ".join(complaints[:2]) or f"exit code {process.returncode}")
-        if taken := re.search(r"MIPStart provided solution with cost (\S+)", log):
-            self.start_value = float(taken[1])
-        return 0, log
+        private.wrap_native_model(self.solver, lambda native: _Stoppable(native, self.request))
+        return super().solve(model)
 
 
-def driver_for(name: str, request: Request) -> Driver:
-    """A new solver of this name, in the driver that suits it."""
-    solver = interfaces.create(name)
-    if isinstance(solver, SystemCallSolver):
-        return CommandDriver(name, solver, request)
-    kinds = {"highs": HighsDriver, "gurobi": GurobiDriver}
-    return kinds.get(interfaces.family(name), Driver)(name, solver, request)
+class _Stoppable:
+    """A pyscipopt model that can be stopped. Its own `optimize` holds the GIL, and so Ctrl-C."""
+
+    def __init__(self, native: Any, request: Request) -> None:
+        self.native, self.run = native, request.run
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.native, name)
+
+    def optimize(self) -> None:
+        with stopping(self.run, self.native.interruptSolve):
+            self.native.optimizeNogil()

@@ -1,6 +1,5 @@
 """Find a Pyomo solver by name, and know what it calls the settings that we need."""
 
-import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.util import find_spec
@@ -8,6 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from foa_opt.run.threads import fork_safe_lock
 from foa_opt.schema.errors import InputError, unknown
 
 
@@ -65,7 +65,7 @@ OTHER_INSTALLS = {
     "xpress": "pip install xpress",
 }
 
-_probing = threading.Lock()
+_probing = fork_safe_lock()
 
 
 def family(name: str) -> str:

@@ -14,29 +14,31 @@ from typing import Any
 
 from pyomo.common.tee import capture_output
 
+from foa_opt.run.threads import fork_safe_lock
+
 _usual_enter, _usual_exit = capture_output.__enter__, capture_output.__exit__
-_exempt: set[int] = set()
-_lock = threading.Lock()
+_exempt: set[threading.Thread] = set()
+_lock = fork_safe_lock()
 
 
 def _enter(capture: Any) -> Any:
-    return io.StringIO() if threading.get_ident() in _exempt else _usual_enter(capture)
+    return io.StringIO() if threading.current_thread() in _exempt else _usual_enter(capture)
 
 
 def _exit(capture: Any, *error: Any) -> Any:
-    return None if threading.get_ident() in _exempt else _usual_exit(capture, *error)
+    return None if threading.current_thread() in _exempt else _usual_exit(capture, *error)
 
 
 @contextmanager
 def uncaptured() -> Iterator[None]:
     """Within the block, Pyomo redirects nothing on behalf of this thread."""
     with _lock:
-        _exempt.add(threading.get_ident())
+        _exempt.add(threading.current_thread())
         capture_output.__enter__, capture_output.__exit__ = _enter, _exit
     try:
         yield
     finally:
         with _lock:
-            _exempt.remove(threading.get_ident())
+            _exempt.remove(threading.current_thread())
             if not _exempt:
                 capture_output.__enter__, capture_output.__exit__ = _usual_enter, _usual_exit
