@@ -26,7 +26,7 @@ def read(proto: Any, embedding: Embedding, variable_ids: list[int], row_ids: lis
     objective[places(variables, costs.ids)] = list(costs.values)
     bounds = rows.lower_bounds, rows.upper_bounds, variables.lower_bounds, variables.upper_bounds
     row_lower, row_upper, lower, upper = (np.array(each) for each in bounds)
-    sign, integer = -1 if proto.objective.maximize else 1, np.array(variables.integers)
+    sign, integer = -1 if proto.objective.maximize else 1, np.array(variables.integers, bool)
     program = Program(sign * objective, matrix, row_lower, row_upper, lower, upper, integer)
     return Host(
         as_solvers_read(program),

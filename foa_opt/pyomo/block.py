@@ -110,11 +110,14 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
         self.value = pyo.Expression(expr=total)
         groups: dict[str, dict[int, Any]] = defaultdict(dict)
         for (group, key), row in zip(embedding.labels, program.rows(), strict=True):
-            groups[group][key] = relation(row, variables)
+            if group == "bottleneck":
+                groups[group][key] = relation(row, variables)
+            else:  # These rows only count, which is far quicker to build.
+                count = self._sum(row.columns)
+                equal = row.lower == row.upper
+                groups[group][key] = count == row.upper if equal else (row.lower, count, row.upper)
         for group, rows in groups.items():
-            self.add_component(group, pyo.Constraint(list(rows)))
-            for key, expression in rows.items():
-                self.component(group)[key] = expression
+            self.add_component(group, pyo.Constraint(list(rows), rule=rows))
 
     def watches(self, camera: int, target: int) -> Any:
         """An expression that is 1 where the camera watches the target, and otherwise 0."""
