@@ -160,7 +160,11 @@ class Embedding:
 
 
 def _is_index(number: Any, count: int) -> bool:
-    return isinstance(number, (int, Real)) and 0 <= float(number) < count and float(number).is_integer()
+    return (
+        isinstance(number, (int, Real))
+        and 0 <= float(number) < count
+        and float(number).is_integer()
+    )
 
 
 def _triples(problem: Problem, pairs: str) -> Triples:

@@ -15,7 +15,7 @@ from pyomo.gdp.disjunct import DisjunctData
 from foa_opt.embedding.model import Embedding
 from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
-from foa_opt.mip.backends.pyomo.model import linear, relation
+from foa_opt.mip.backends.pyomo.model import linear
 from foa_opt.pyomo.answers import ending, load_point
 from foa_opt.pyomo.reading import values_of
 from foa_opt.pyomo.starts import NO_HOPE, deadline_in, set_starts
@@ -109,15 +109,18 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
         total = self.worst if aim.bottleneck else linear(program.objective.tolist(), variables)
         self.value = pyo.Expression(expr=total)
         groups: dict[str, dict[int, Any]] = defaultdict(dict)
+        bodies = []
         for (group, key), row in zip(embedding.labels, program.rows(), strict=True):
             if group == "bottleneck":
-                groups[group][key] = relation(row, variables)
+                body = linear(row.entries, [variables[column] for column in row.columns])
             else:  # These rows only count, which is far quicker to build.
-                count = self._sum(row.columns)
-                equal = row.lower == row.upper
-                groups[group][key] = count == row.upper if equal else (row.lower, count, row.upper)
+                body = self._sum(row.columns)
+            bodies.append(body)
+            equal = row.lower == row.upper
+            groups[group][key] = body == row.upper if equal else (row.lower, body, row.upper)
         for group, rows in groups.items():
             self.add_component(group, pyo.Constraint(list(rows), rule=rows))
+        self._sums = [*bodies, total]  # A reader that meets one need not open it.
 
     def watches(self, camera: int, target: int) -> Any:
         """An expression that is 1 where the camera watches the target, and otherwise 0."""

@@ -49,10 +49,12 @@ class Reading:
         self.constraints: list[Any] = []
         self.unread: list[Any] = list(_foreign_components(model))
         self.objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        self._known: dict[int, tuple[Ints, Floats]] = {}
         located = []
         for block in blocks:
             first = len(self.variables)
             self.variables += block._variables
+            self._known |= _sums_as_built(block, first)
             located.append(Block(block._embedding, np.arange(first, len(self.variables))))
         self._own = _Positions(self.variables)
         self._column_of: dict[int, int] = {}
@@ -98,7 +100,7 @@ class Reading:
 
     def _linear(self, component: Any, expression: Any) -> tuple[Ints, Floats, float] | None:
         """Columns, entries and constant. The user's fixed variables are part of the constant."""
-        terms = linear_terms(expression)
+        terms = linear_terms(expression, self._known)
         if terms is None:
             self.unread.append(component)
             return None
@@ -112,7 +114,9 @@ class Reading:
             if columns[place] == len(self.variables):
                 self.variables.append(variable)
         kept = columns >= 0
-        return columns[kept], terms.entries[kept], constant
+        parts = [(self._known[key][0], weight * self._known[key][1]) for weight, key in terms.known]
+        all_columns, entries = zip((columns[kept], terms.entries[kept]), *parts, strict=True)
+        return np.concatenate(all_columns), np.concatenate(entries), constant
 
     def _domains(self) -> tuple[Floats, Floats, Bools]:
         size = len(self.variables) + 1
@@ -156,6 +160,17 @@ class _Positions:
     @staticmethod
     def _ids(objects: Sequence[Any]) -> Any:
         return np.fromiter(map(id, objects), np.uintp, len(objects))
+
+
+def _sums_as_built(block: Any, first: int) -> dict[int, tuple[Ints, Floats]]:
+    """The columns and entries of the sums in a block's rows and value, by the `id` of each."""
+    program = block._embedding.program
+    matrix, (*bodies, total) = program.matrix, block._sums
+    spans = map(slice, matrix.indptr[:-1], matrix.indptr[1:])
+    return {
+        id(body): (first + matrix.indices[span], matrix.data[span])
+        for body, span in zip(bodies, spans, strict=True)
+    } | {id(total): (first + np.arange(len(program.objective)), program.objective)}
 
 
 def _matrix(rows: list[tuple[Ints, Floats]], width: int) -> Any:

@@ -3,6 +3,7 @@
 Pyomo's own walkers visit each term in Python, and a block has millions.
 """
 
+from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,16 +23,24 @@ class Terms(NamedTuple):
     variables: list[Any]
     entries: Floats
     constant: float
+    known: Sequence[tuple[float, int]] = ()
+    """The weight and `id` of each further sum, whose terms the caller knows."""
 
 
-def linear_terms(expression: Any) -> Terms | None:
-    """The expression's terms, or None if it is not linear in the variables that are free."""
+def linear_terms(expression: Any, known: Container[int]) -> Terms | None:
+    """The expression's terms, or None if it is not linear in the variables that are free.
+
+    Sums whose `id` is known are not opened. Pyomo never changes an expression in place.
+    """
     variables: list[Any] = []
+    met: list[tuple[float, int]] = []
     entries: list[Floats] = [np.empty(0)]
     constant, pending = 0.0, [(1.0, expression)]
     while pending:
         factor, node = pending.pop()
-        if parts := _parts(node):
+        if id(node) in known:
+            met.append((factor, id(node)))
+        elif parts := _parts(node):
             pending += [(factor * weight, part) for weight, part in reversed(parts)]
         elif terms := _flat_terms(node):
             variables += terms.variables
@@ -39,7 +48,7 @@ def linear_terms(expression: Any) -> Terms | None:
             constant += factor * terms.constant
         else:  # Its nonlinear parts may still cancel.
             return _standard_terms(expression)
-    return Terms(variables, np.concatenate(entries), constant)
+    return Terms(variables, np.concatenate(entries), constant, met)
 
 
 def _parts(node: Any) -> list[tuple[float, Any]]:
