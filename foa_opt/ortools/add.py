@@ -36,6 +36,8 @@ def add_focus_of_attention(
 
     Examples
     --------
+    >>> from ortools.sat.python import cp_model
+    >>> from foa_opt.ortools import add_focus_of_attention
     >>> model, solver = cp_model.CpModel(), cp_model.CpSolver()
     >>> part = add_focus_of_attention(model, foa.Instance([0, 2, 7, 10], [(3, 20), (8, 45)]))
     >>> model.minimize(part.value)

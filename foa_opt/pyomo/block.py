@@ -62,6 +62,8 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
 
     Examples
     --------
+    >>> import pyomo.environ as pyo
+    >>> from foa_opt.pyomo import FocusOfAttention
     >>> model = pyo.ConcreteModel()
     >>> model.foa = FocusOfAttention(instance=foa.Instance([0, 2, 7, 10], [(3, 20), (8, 45)]))
     >>> model.goal = pyo.Objective(expr=model.foa.value, sense=model.foa.sense)
