@@ -3,7 +3,7 @@
 import numpy as np
 
 from foa_opt.run import Check
-from foa_opt.schema.arrays import Floats, Ints, ranks
+from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.objectives import quotient
 from foa_opt.schema.problem import Problem
 
@@ -61,10 +61,6 @@ class Pairings:
     def matched(self, pairing: Ints) -> Ints:
         """The same pairs, with longer baselines on deeper targets (the paper's Lemma 1)."""
         return pairing.take(np.argsort(self.baselines(pairing)), axis=1)
-
-    def nearest(self, wanted: Floats) -> Ints:
-        """The pairing that gives out each side's cameras in the order of the wanted distances."""
-        return self.matched(np.array([ranks(wanted[0]), ranks(wanted[1])]))
 
     def assignment(self, pairing: Ints) -> Ints:
         """The pairing in the caller's indices."""

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from foa_opt.numerics.cholesky import one_thread
 from foa_opt.numerics.compiled import compiled
 from foa_opt.numerics.interior_point import solve_transport
 from foa_opt.numerics.rounding import safely_below
@@ -19,8 +20,11 @@ from foa_opt.schema.arrays import Floats, Ints
 MAX_ROUNDS = 30
 BLOCK_SIZE = 200_000
 """About how many losses are held at once."""
-SAMPLED, PRICED, KEPT = 60, 12, 50
-"""Columns for each row: drawn for the first pool, added by a scan, and carried to the next pool."""
+COLD, WARM = (60, 12), (20, 30)
+"""Columns for each row, drawn for the first pool and added by a scan. With potentials to start
+from, prices say more than chance does."""
+KEPT = 50
+"""Columns for each row that are carried to the next pool."""
 TRUST_RADIUS = 50
 """The trust region's radius for the duals, in multiples of the gap for each target."""
 
@@ -74,11 +78,12 @@ def generate_columns(
     `potentials` are a first guess at the cameras' duals, and `gap` a guess at how far their bound
     is from the optimum. Every target needs a column of finite loss.
     """
-    best, priced = _scan(lp, potentials, check)
+    sampled, added = WARM if potentials.any() else COLD
+    best, priced = _scan(lp, potentials, added, check)
     n, rows = lp.target_supply.sum(), len(lp.target_supply) + len(potentials)
     # Priced columns crowd onto the few cameras that look cheap. A sample reaches all of them.
     size = len(lp.pairs) * len(lp.target_supply)
-    pool = np.random.default_rng(0).choice(size, min(size, SAMPLED * rows), replace=False)
+    pool = np.random.default_rng(0).choice(size, min(size, sampled * rows), replace=False)
     radius = TRUST_RADIUS * max(gap, tolerance) / n
     for _ in range(MAX_ROUNDS):
         pool = np.union1d(pool, priced)
@@ -89,7 +94,7 @@ def generate_columns(
         flow, trial, predicted_gain = _solve_pool(
             lp, best, targets, pairs, losses, radius, precision, check
         )
-        duals, priced = _scan(lp, trial, check)
+        duals, priced = _scan(lp, trial, added, check)
         gap = max(0.0, predicted_gain - max(0.0, duals.dual_bound - best.dual_bound))
         best = max(best, duals, key=lambda each: each.dual_bound)
         yield Round(best, targets, pairs, flow)
@@ -116,15 +121,14 @@ def _solve_pool(
 ) -> tuple[Floats, Floats, float]:
     """The pool's flow, the cameras' duals, and how much they should add to the bound.
 
-    No dual may rise more than `radius` above `centre`. That keeps the duals from swinging, and
-    makes every pool feasible: a row may go unmet at that price.
+    No dual may rise more than `radius` past the point where one of its columns turns tight. That
+    keeps the duals from swinging, and makes every pool feasible: a row may go unmet at that price.
     """
     count = len(lp.target_supply)
     supply = np.concatenate([lp.target_supply, lp.camera_supply])
     rows = np.column_stack([targets, count + lp.pairs[pairs]])
     costs = losses - np.concatenate([centre.targets, centre.cameras])[rows].sum(axis=1)
     unmet = np.repeat(np.arange(len(supply))[:, None], 3, axis=1)
-    rows, costs = np.vstack([rows, unmet]), np.append(costs, np.full(len(unmet), 3 * radius))
     credit = 0.0
     if lp.spare:
         # An idle camera flows to one more row, which it touches twice.
@@ -132,15 +136,22 @@ def _solve_pool(
         idle_costs = np.sort(centre.cameras)[-lp.spare] - centre.cameras
         rows, costs = np.vstack([rows, idle]), np.append(costs, idle_costs)
         supply, credit = np.append(supply, 2 * lp.spare), float(np.minimum(idle_costs, 0).sum())
+    # A dual may fall far in one round, and must be free to come back as soon.
+    room = np.full(len(supply), np.inf)
+    np.minimum.at(room, rows.ravel(), costs.repeat(3))
+    room = np.where(np.isfinite(room), room, 0.0).clip(min=0)
+    rows = np.vstack([rows, unmet])
+    costs = np.append(costs, 3 * (radius + room[: len(unmet)]))
     # A column this dear carries no flow, and its true cost would swamp the others' digits.
-    costs = np.minimum(costs, 10 * radius * len(supply))
-    flow, duals = solve_transport(rows, costs, supply, tolerance, check)
+    costs = np.minimum(costs, 10 * radius * len(supply) + room[rows].sum(axis=1))
+    with one_thread(len(supply)):
+        flow, duals = solve_transport(rows, costs, supply, count, tolerance, check)
     trial = centre.cameras + duals[count : count + len(centre.cameras)]
     return flow[: len(losses)], trial, float((flow * costs).sum()) - credit
 
 
-def _scan(lp: Transport, potentials: Floats, check: Check) -> tuple[Duals, Ints]:
-    """The duals that these potentials extend to, and each row's most promising columns."""
+def _scan(lp: Transport, potentials: Floats, count: int, check: Check) -> tuple[Duals, Ints]:
+    """The duals that these potentials extend to, and each row's `count` cheapest columns."""
     shape = len(lp.target_supply), len(potentials)
     least, best_pair = np.full(shape, np.inf), np.zeros(shape, dtype=np.int64)
     for targets, losses in lp.blocks(check):
@@ -153,7 +164,7 @@ def _scan(lp: Transport, potentials: Floats, check: Check) -> tuple[Duals, Ints]
     reduced = least - minima[:, None]
     columns = best_pair + len(lp.pairs) * np.arange(shape[0])[:, None]
     priced = []
-    for axis, width in enumerate(np.minimum(PRICED, shape)):
+    for axis, width in enumerate(np.minimum(count, shape)):
         cheapest = np.argpartition(reduced, width - 1, axis=axis).take(np.arange(width), axis=axis)
         priced.append(np.take_along_axis(columns, cheapest, axis=axis).ravel())
     return Duals(potentials, minima, dual_bound), np.concatenate(priced)

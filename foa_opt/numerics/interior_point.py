@@ -11,36 +11,37 @@ afresh from whatever duals it returns.
 
 import numpy as np
 
-from foa_opt.numerics.compiled import compiled, vectorised
+from foa_opt.numerics.cholesky import Solver, factor
+from foa_opt.numerics.compiled import compiled
 from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 
 MAX_STEPS = 60
 STEP_BACK = 0.99
 """The share of the way to the boundary that a step may go."""
-BLOCK = 4
-"""Rows factored together, so that each earlier row is read once for all of them."""
 
 
 def solve_transport(
     rows: Ints,
     costs: Floats,
     supply: Floats,
+    targets: int,
     tolerance: float,
     check: Check = lambda: None,
 ) -> tuple[Floats, Floats]:
     """A flow for each column and a dual for each row, about `tolerance` apart in objective.
 
-    `rows` has three entries for each column; a row that is named twice is touched twice. `check`
-    is called at each step, and may raise. If the columns cannot meet the supply, the result is the
-    last iterate, whose duals point towards a proof of that.
+    `rows` has three entries for each column; a row that is named twice is touched twice. No
+    column touches two of the first `targets` rows. `check` is called at each step, and may raise.
+    If the columns cannot meet the supply, the result is the last iterate, whose duals point
+    towards a proof of that.
     """
     size = len(supply)
     shares = supply / np.maximum(1, np.bincount(rows.ravel(), minlength=size))
     flow = shares[rows].min(axis=1)
     slack = np.abs(costs) + max(tolerance, float((np.abs(costs) * flow).sum() / flow.sum()))
     duals, infeasibility = np.zeros(size), 1.0
-    normal = np.empty((size + -size % BLOCK,) * 2)
+    normal = np.empty((size, size))
     for _ in range(MAX_STEPS):
         check()
         gap = float((flow * slack).sum())
@@ -48,8 +49,9 @@ def solve_transport(
             break
         normal.fill(0)
         _add_outer_products(rows, flow / slack, normal)
-        factor(normal)
-        system = rows, supply, normal, flow, slack, costs - slack - _column_sums(rows, duals)
+        if (solve := factor(normal, targets)) is None:
+            break
+        system = rows, supply, solve, flow, slack, costs - slack - _column_sums(rows, duals)
 
         d_flow, d_slack, _, primal, dual = _newton_step(*system, -flow * slack)
         reached = float(((flow + primal * d_flow) * (slack + dual * d_slack)).sum())
@@ -69,15 +71,14 @@ def solve_transport(
 def _newton_step(
     rows: Ints,
     supply: Floats,
-    lower: Floats,
+    solve: Solver,
     flow: Floats,
     slack: Floats,
     residual: Floats,
     aim: Floats,
 ) -> tuple[Floats, Floats, Floats, float, float]:
     """The direction that moves flow * slack by `aim`, and how far each side can follow it."""
-    d_duals = supply - _row_sums(rows, flow + (aim - flow * residual) / slack, len(supply))
-    substitute(lower, d_duals)
+    d_duals = solve(supply - _row_sums(rows, flow + (aim - flow * residual) / slack, len(supply)))
     d_slack = residual - _column_sums(rows, d_duals)
     d_flow = (aim - flow * d_slack) / slack
     primal = 1 / max(1.0, -float((d_flow / flow).min()))
@@ -116,46 +117,3 @@ def _add_outer_products(rows: Ints, weights: Floats, normal: Floats) -> None:
                 normal[one, other] += weight
             if one <= other:
                 normal[other, one] += weight
-
-
-@vectorised
-def factor(matrix: Floats) -> None:
-    """Overwrite the lower triangle with its factor, whose diagonal is stored inverted.
-
-    The size is a multiple of `BLOCK`. A row that depends on earlier ones gets 0 on the diagonal,
-    which takes it out of the system.
-    """
-    for top in range(0, len(matrix), BLOCK):
-        p, q, r, s = matrix[top], matrix[top + 1], matrix[top + 2], matrix[top + 3]
-        for j in range(top + BLOCK):
-            earlier = matrix[j]
-            dot_p = dot_q = dot_r = dot_s = 0.0
-            for k in range(j):
-                dot_p += p[k] * earlier[k]
-                dot_q += q[k] * earlier[k]
-                dot_r += r[k] * earlier[k]
-                dot_s += s[k] * earlier[k]
-            inverse = earlier[j]
-            if j >= top:
-                pivot = earlier[j] - (dot_p, dot_q, dot_r, dot_s)[j - top]
-                inverse = 1 / np.sqrt(pivot) if pivot > 1e-14 * earlier[j] else 0.0
-            p[j] = (p[j] - dot_p) * inverse
-            q[j] = (q[j] - dot_q) * inverse
-            r[j] = (r[j] - dot_r) * inverse
-            s[j] = (s[j] - dot_s) * inverse
-            earlier[j] = inverse
-
-
-@vectorised
-def substitute(lower: Floats, vector: Floats) -> None:
-    """Overwrite the right-hand side with the solution, given the output of `factor`."""
-    for i in range(len(vector)):
-        dot = 0.0
-        for k in range(i):
-            dot += lower[i, k] * vector[k]
-        vector[i] = (vector[i] - dot) * lower[i, i]
-    for i in range(len(vector) - 1, -1, -1):
-        vector[i] *= lower[i, i]
-        known = vector[i]
-        for k in range(i):
-            vector[k] -= lower[i, k] * known

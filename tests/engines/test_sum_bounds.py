@@ -8,10 +8,12 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
 import foa_opt as foa
+from foa_opt.earlier.pairings import Pairings
 from foa_opt.engines.ratios.bucket_lp import BucketLp, Knots
 from foa_opt.engines.ratios.majorization import majorization
 from foa_opt.engines.triples.reassignment import complete
 from foa_opt.engines.triples.relaxation import Relaxation
+from foa_opt.numerics.column_generation import Transport, generate_columns
 from foa_opt.run import Run
 from foa_opt.schema.problem import Problem
 from tests.strategies import instances, seeded
@@ -42,7 +44,7 @@ def test_on_planted_instances_majorization_is_tight_and_coarse_knots_stay_below(
     instance = foa.generate("planted", n)
     problem, best = Problem(instance, RATIOS), planted_optimum(instance)
     assert best * (1 - 1e-9) < majorization(problem)[0] <= best
-    lp, shortfalls = BucketLp.coarse(problem), []
+    lp, shortfalls = BucketLp.coarse(Pairings(problem)), []
     assert not lp.exact
     for _ in range(3):
         last = solved(lp, best)[-1]
@@ -56,7 +58,7 @@ def test_the_bend_comes_off_the_bound():
     distances = np.array([1.0, 1.2, 1.2, 1.2, 1.2, 1.4])
     instance = foa.Instance(np.append(-distances, np.ones(6)), [[0, 9]] * 6)
     problem = Problem(instance, RATIOS)
-    lp = BucketLp.coarse(problem)
+    lp = BucketLp.coarse(Pairings(problem))
     assert list(map(len, lp.axes)) == [2, 1, 1]
     best = (9 / (distances + 1)).sum()
     assert 0.98 * best < solved(lp, best)[-1].duals.dual_bound <= best
@@ -92,3 +94,13 @@ def test_column_generation_reaches_the_value_of_the_whole_lp(family, objective, 
     )
     assert last.duals.dual_bound == pytest.approx(reference.fun, rel=1e-4)
     assert last.duals.dual_bound <= reference.fun + 1e-7 * abs(reference.fun)
+
+
+def test_a_rare_cameras_potential_recovers_from_far_too_low():
+    """One camera in a million is too few for its going unmet to widen the trust region."""
+    supply, losses = np.array([1, 1e6 - 1, 1e6]), np.array([[3.0, 2.0]])
+    lp = Transport(
+        np.array([[0, 2], [1, 2]]), supply, supply[2:], lambda k, p: losses[k.ravel(), p]
+    )
+    *_, last = generate_columns(lp, np.array([-1e4, 0, 0]), 100, 10, lambda: None)
+    assert last.duals.dual_bound == pytest.approx(2e6 + 1, abs=10)

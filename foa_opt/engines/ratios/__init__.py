@@ -1,4 +1,4 @@
-"""The sum of ratios on a line. `steps` has the order: majorization, the bucket LP, annealing."""
+"""The sum of ratios on a line. `steps` has the order: majorization, bucket LP, local search."""
 
 from foa_opt.earlier.shift import shift_pairing
 from foa_opt.engines.triples import close_gap as close_gap

@@ -27,7 +27,8 @@ def anneal(
     A temperature is the rise in cost that a move gets away with; at 0 this is plain descent.
     """
     places = np.vstack([pairing, np.arange(pairing.shape[1])])
-    holders = np.argsort(places, axis=1)
+    holders = np.empty_like(places)
+    np.put_along_axis(holders, places, places[2:], axis=1)
     stages = max(STAGES if heat else 1, moves // BATCH)
     best, least = pairing, pairings.cost(pairing)
     for temperature in [*(heat * np.geomspace(1, COOLING, stages - 1)), 0.0]:
@@ -50,11 +51,7 @@ def _trade(
     state = np.uint64(seed)
     axis = place = 0
     for _ in range(moves):
-        # Marsaglia's xorshift: a library generator would take most of the time.
-        state ^= state << np.uint64(13)
-        state ^= state >> np.uint64(7)
-        state ^= state << np.uint64(17)
-        bits = np.int64(state >> np.uint64(1))
+        state, bits = xorshift(state)
         place += 1
         if place >= n:
             place, axis = 0, (axis + 1) % 3
@@ -73,9 +70,23 @@ def _trade(
             after = z_s / (a_s + b_t) + z_t / (a_t + b_s)
         else:
             after = z_t / (a_s + b_s) + z_s / (a_t + b_t)
-        rise = after - before
-        if rise < 0 or (
-            rise < 12 * temperature and (bits >> 40) < 2**23 * np.exp(-rise / temperature)
-        ):
+        if accepts(after - before, temperature, bits):
             places[axis, s], places[axis, t] = other, place
             holders[axis, place], holders[axis, other] = t, s
+
+
+@compiled
+def xorshift(state: np.uint64) -> tuple[np.uint64, np.int64]:
+    """Marsaglia's next state, and 63 random bits. A library generator would take most of a move."""
+    state ^= state << np.uint64(13)
+    state ^= state >> np.uint64(7)
+    state ^= state << np.uint64(17)
+    return state, np.int64(state >> np.uint64(1))
+
+
+@compiled
+def accepts(rise: float, temperature: float, bits: np.int64) -> bool:
+    """The Metropolis rule, decided by the top 23 of the bits."""
+    return bool(
+        rise < 0 or (rise < 12 * temperature and (bits >> 40) < 2**23 * np.exp(-rise / temperature))
+    )

@@ -11,16 +11,16 @@ from functools import cached_property
 
 import numpy as np
 
+from foa_opt.earlier.pairings import Pairings
 from foa_opt.numerics.column_generation import Duals, Round, Transport, generate_columns
 from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
-from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Certificate
 
 FIRST_STEP = 0.4
 """The first knots' relative spacing. Much wider, and the second-order term outgrows the cost."""
 GROWTH = 0.6
-"""The most intervals that one refinement splits, as a share of all knots."""
+"""The intervals that one refinement splits, as a share of all knots, unless it is the last."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +62,10 @@ class Knots:
     @cached_property
     def supply(self) -> Floats:
         """How much data each knot stands for, with each value shared between its two knots."""
-        below = np.searchsorted(self.at, self.data, side="right") - 1
-        share = (self.data - self.at[below]) / np.append(np.diff(self.at), 1.0)[below]
-        supply = np.zeros(len(self) + 1)
-        np.add.at(supply, np.append(below, below + 1), np.append(1 - share, share))
-        return supply[:-1]
+        counts = np.diff(self.ranks, append=len(self.data))
+        beyond = np.add.reduceat(self.data - np.repeat(self.at, counts), self.ranks)
+        passed_on = beyond[:-1] / np.diff(self.at)
+        return np.asarray(counts - np.diff(passed_on, prepend=0, append=0))
 
     def extents(self) -> tuple[Floats, Floats]:
         """For each knot, the least value that it stands for, and its wider interval."""
@@ -101,10 +100,10 @@ class BucketLp:
         )
 
     @classmethod
-    def coarse(cls, problem: Problem) -> "BucketLp":
+    def coarse(cls, pairings: Pairings) -> "BucketLp":
         """The first LP, with knots spaced in proportion to the baselines and depths near them."""
-        a, b = problem.sides.a, problem.sides.b
-        axes = (a, b[0]), (b, a[0]), (np.sort(problem.line.depths), 0.0)
+        a, b, depths = pairings.values
+        axes = (a, b[0]), (b, a[0]), (depths, 0.0)
         return cls(*(Knots.geometric(data, offset, FIRST_STEP) for data, offset in axes))
 
     @property
@@ -140,19 +139,34 @@ class BucketLp:
             numbers |= {f"{side}_ranks": axis.ranks.astype(float), f"{side}_potentials": u}
         return Certificate("knots", numbers)
 
-    def sample(self, solved: Round, rng: np.random.Generator) -> Floats:
-        """n baselines as (a, b), drawn from the fractional solution by systematic sampling."""
-        (left, right, _), (p, q, _) = self.axes, self._knots_of(solved)
-        n, total = len(left.data), np.cumsum(solved.flow)
+    def sample(self, solved: Round, rng: np.random.Generator) -> Ints:
+        """A pairing: n pairs of knots drawn by systematic sampling, with cameras in their order."""
+        n, total = len(self.axes[0].data), np.cumsum(solved.flow)
         drawn = np.searchsorted(total, (np.arange(n) + rng.random()) * (total[-1] / n))
         drawn = rng.permutation(drawn.clip(max=len(total) - 1))
-        return np.array([left.at[p[drawn]], right.at[q[drawn]]])
+        pairing = np.empty((2, n), dtype=np.int64)
+        for side, knots in zip(pairing, self._knots_of(solved), strict=False):
+            # Numbers this short get a radix sort.
+            side[np.argsort(knots.astype(np.uint16)[drawn], kind="stable")] = np.arange(n)
+        return pairing
 
-    def refined(self, solved: Round) -> "BucketLp":
-        """The LP with more knots in the intervals that lose the most."""
+    def error(self, solved: Round) -> float:
+        """An estimate of how far the LP's value is below the optimum. It tends to be generous."""
+        return float(sum(each.sum() for each in self._errors(solved)))
+
+    def refined(self, solved: Round, share: float = 0.0) -> "BucketLp":
+        """The LP with more knots in the intervals that lose the most.
+
+        Where one refinement can cut the error to this share, it splits just enough for that.
+        """
         errors = self._errors(solved)
         ranked = np.sort(np.concatenate(errors))[::-1]
-        least = max(ranked[min(len(ranked) - 1, int(GROWTH * self.size))], ranked[0] / 64)
+        # Halving an interval saves three quarters of its error.
+        enough = int(np.searchsorted(0.75 * np.cumsum(ranked), (1 - share) * ranked.sum()))
+        if enough < len(ranked):
+            least = ranked[enough]
+        else:
+            least = max(ranked[min(len(ranked) - 1, int(GROWTH * self.size))], ranked[0] / 64)
         return BucketLp(
             *(
                 axis.split(np.flatnonzero((error >= least) & (axis.inside > 0)))

@@ -5,9 +5,9 @@ The ideal baselines cost least among all that obey this, so their cost is a boun
 """
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from foa_opt.earlier.pairings import Pairings
+from foa_opt.numerics.isotonic import decreasing_fit
 from foa_opt.numerics.rounding import safely_below
 from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints, ranks
@@ -16,7 +16,9 @@ from foa_opt.schema.solution import Certificate
 
 PASSES = 12
 LEAST_GAIN = 1e-7
-"""The share of the cost that a pass must save."""
+"""The share of the cost that a pass must save, and that must be left to save."""
+LEAST_PROGRESS = 0.01
+"""The share of the way to the ideal that a pass must cover. Some ideals are far out of reach."""
 
 
 def majorization(problem: Problem) -> tuple[float, Certificate, Floats]:
@@ -30,8 +32,8 @@ def majorization(problem: Problem) -> tuple[float, Certificate, Floats]:
     ideal, multipliers = nested.copy(), np.zeros(problem.n)
     # Targets on the line cost nothing, and take the shortest baselines.
     if (deep := roots > 0).any():
-        fit = isotonic_regression(nested[deep] / roots[deep], weights=roots[deep], increasing=False)
-        ideal[deep], multipliers[deep] = roots[deep] * fit.x, fit.x**-2
+        fit = decreasing_fit(nested[deep], roots[deep])
+        ideal[deep], multipliers[deep] = roots[deep] * fit, fit**-2
     terms = np.concatenate([2 * roots * np.sqrt(multipliers), -np.sort(multipliers) * nested])
     certificate = Certificate("majorization", {"multipliers": multipliers[np.argsort(order)]})
     return safely_below(terms), certificate, ideal
@@ -39,13 +41,16 @@ def majorization(problem: Problem) -> tuple[float, Certificate, Floats]:
 
 def rearrange(pairings: Pairings, pairing: Ints, ideal: Floats, check: Check) -> Ints:
     """Give out each side's cameras in the order of what the baselines lack, while that helps."""
-    best, least = pairing, np.inf
+    depths = pairings.values[2]
+    best, least, bound = pairing, np.inf, (depths[depths > 0] / ideal[depths > 0]).sum()
     for _ in range(PASSES):
         check()
         left = ranks(ideal - pairings.sides.b[pairing[1]])
         right = ranks(ideal - pairings.sides.a[left])
         pairing = pairings.matched(np.array([left, right]))
-        if (cost := pairings.cost(pairing)) >= least * (1 - LEAST_GAIN):
+        if (cost := pairings.cost(pairing)) >= least:
             break
-        best, least = pairing, cost
+        best, least, gain, gap = pairing, cost, least - cost, cost - bound
+        if min(gain, gap) <= LEAST_GAIN * cost or gain <= LEAST_PROGRESS * gap:
+            break
     return best

@@ -5,6 +5,7 @@ import numpy as np
 from foa_opt.earlier.pairings import Pairings
 from foa_opt.engines.ratios.annealing import anneal
 from foa_opt.engines.ratios.bucket_lp import BucketLp
+from foa_opt.engines.ratios.ejection import EjectionChains
 from foa_opt.engines.ratios.majorization import majorization, rearrange
 from foa_opt.run import Run
 from foa_opt.schema.arrays import Floats, Ints
@@ -14,6 +15,16 @@ MAX_KNOTS = 3000
 ANNEALING_MOVES = (300_000, 1_000_000, 3_000_000, 10_000_000)
 DESCENT_MOVES = 2_000_000
 """At large n rounding leaves little for a descent to gain, so its length is capped."""
+WITHIN_REACH = 8
+"""An LP whose error is under this many times eps tends to round to an answer that is enough."""
+COSTLY_KNOTS, AIM = 300, 0.7
+"""Past so many knots, the last refinement aims at this share of eps. A miss costs one more LP."""
+MAX_CHAIN_TARGETS = 400
+"""Choosing the chains' triples takes cubic time, and annealing does the better the larger n is."""
+CHAIN_STEPS = 200
+"""The steps of one walk, for each target squared."""
+IDLE_WALKS = 3
+"""Walks in a row without a gain, after which the bound is taken to be what is lacking."""
 
 
 def narrow(run: Run[Problem]) -> Floats:
@@ -28,13 +39,23 @@ def narrow(run: Run[Problem]) -> Floats:
     if not run.done:
         shuffled = np.array([np.arange(problem.n), run.rng.permutation(problem.n)])
         run.new_incumbent(pairings.assignment(rearrange(pairings, shuffled, ideal, run.check)))
-    _descend(run, pairings, _incumbent(run, pairings))
+    _descend(run, pairings)
     if run.done:
         return potentials
 
-    lp = BucketLp.coarse(problem)
-    sides = np.zeros(problem.n), np.zeros(problem.n)
-    while not run.done and lp.size <= MAX_KNOTS:
+    sides = _refine(run, pairings)
+    _anneal(run, pairings)
+    if not run.done and problem.n <= MAX_CHAIN_TARGETS:
+        _eject(run, pairings, sides)
+    potentials[problem.sides.left], potentials[problem.sides.right] = sides
+    return potentials
+
+
+def _refine(run: Run[Problem], pairings: Pairings) -> tuple[Floats, Floats]:
+    """Solve and round ever finer bucket LPs. Returns the last potentials of each side."""
+    n, lp = run.problem.n, BucketLp.coarse(pairings)
+    sides = np.zeros(n), np.zeros(n)
+    while True:
         run.stats["knots"] = lp.size
         gap = run.loss - run.dual_bound
         tolerance = max(run.eps * run.dual_bound / 10, gap / 100)
@@ -43,14 +64,20 @@ def narrow(run: Run[Problem]) -> Floats:
             if run.done:
                 break
         sides = lp.potentials(solved.duals)
-        if not run.done:
-            _descend(run, pairings, pairings.nearest(lp.sample(solved, run.rng)))
-        if lp.exact:
-            break
-        lp = lp.refined(solved)
-    _anneal(run, pairings)
-    potentials[problem.sides.left], potentials[problem.sides.right] = sides
-    return potentials
+        allowed, error = run.eps * run.dual_bound, lp.error(solved)
+        # Rounding sorts all targets, so where that outweighs the LP it waits until it can matter.
+        cheap = 2 * lp.size**2 >= n
+        due = error <= WITHIN_REACH * allowed and error <= 2 * (run.loss - run.dual_bound)
+        if not run.done and (cheap or due or lp.exact):
+            pairing = pairings.matched(lp.sample(solved, run.rng))
+            run.new_incumbent(pairings.assignment(pairing))
+            _descend(run, pairings, pairing)
+        if run.done or lp.exact:
+            return sides
+        share = AIM * allowed / (run.loss - run.dual_bound) if lp.size > COSTLY_KNOTS else 0.0
+        lp = lp.refined(solved, share)
+        if lp.size > MAX_KNOTS:
+            return sides
 
 
 def _anneal(run: Run[Problem], pairings: Pairings) -> None:
@@ -63,16 +90,27 @@ def _anneal(run: Run[Problem], pairings: Pairings) -> None:
             run.new_incumbent(pairings.assignment(found))
 
 
+def _eject(run: Run[Problem], pairings: Pairings, sides: tuple[Floats, Floats]) -> None:
+    """Walk while that gains, at temperatures some way below the gap for each target."""
+    n, idle = run.problem.n, 0
+    chains = EjectionChains(pairings, sides, _incumbent(run, pairings), run.check)
+    while idle < IDLE_WALKS and not run.done:
+        run.check()
+        heat = (0.3, 0.15, 0.6)[idle % 3] * (run.loss - run.dual_bound) / n
+        found = chains.walk(CHAIN_STEPS * n * min(n, 200), heat, run.rng)
+        gained = found is not None and run.new_incumbent(pairings.assignment(found))
+        idle = 0 if gained else idle + 1
+
+
 def _incumbent(run: Run[Problem], pairings: Pairings) -> Ints:
     assert run.assignment is not None
     return pairings.matched(run.problem.side_ranks(run.assignment).T)
 
 
-def _descend(run: Run[Problem], pairings: Pairings, pairing: Ints) -> None:
-    """Report a pairing, and then the result of a descent from it if that is still needed."""
-    run.new_incumbent(pairings.assignment(pairing))
-    if not run.done:
-        moves = min(DESCENT_MOVES, 200 * run.problem.n)
-        run.new_incumbent(
-            pairings.assignment(anneal(pairings, pairing, moves, 0.0, run.rng, run.check))
-        )
+def _descend(run: Run[Problem], pairings: Pairings, pairing: Ints | None = None) -> None:
+    """Report a descent from a pairing, or from the best one, if it gets a few moves a target."""
+    moves = min(DESCENT_MOVES, 200 * run.problem.n)
+    if not run.done and moves >= 10 * run.problem.n:
+        pairing = _incumbent(run, pairings) if pairing is None else pairing
+        found = anneal(pairings, pairing, moves, 0.0, run.rng, run.check)
+        run.new_incumbent(pairings.assignment(found))
