@@ -12,7 +12,7 @@ from foa_opt.io import delimited, documents, records, regular, workbook
 from foa_opt.io.documents import Document
 from foa_opt.io.ignored import announce
 from foa_opt.io.listener import report_progress
-from foa_opt.io.source import from_start, naming, opened
+from foa_opt.io.source import SMALL_BLOCK, from_start, naming, opened
 from foa_opt.io.tables import Table
 from foa_opt.io.text import NAME_THE_ENCODING, check_encoding, decode, first_block
 from foa_opt.schema.errors import InputError
@@ -97,7 +97,7 @@ class Reader:
                 blocks, large = chain([first], rest), size >= regular.LARGE
                 return [delimited.read(blocks, layout, self.decimal, large, progress)]
             text = "".join([first, *rest])
-            if len(text) > len(first):
+            if size > SMALL_BLOCK:
                 report_progress(name, 0.0)  # The parser cannot be stopped once it has begun.
             parsed = documents.parse(text)
             if isinstance(parsed, list):

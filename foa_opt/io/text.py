@@ -57,13 +57,17 @@ def decode_stream(file: BinaryIO, encoding: str | None = None) -> Iterator[str]:
 
 
 def first_block(blocks: Iterator[str]) -> str:
-    """The text up to the end of the first block that is not blank."""
-    blank: list[str] = []
+    """Enough of the text to find a header in: all of a short file, even an unended last line."""
+    taken: list[str] = []
+    length = 0
     for block in blocks:
-        if not block.isspace():
-            return "".join([*blank, block])
-        blank.append(block)
-    raise InputError("the file is empty")
+        taken.append(block)
+        length += len(block) if length or not block.isspace() else 0
+        if 5 * length > 4 * SMALL_BLOCK:
+            break
+    if not length:
+        raise InputError("the file is empty")
+    return "".join(taken)
 
 
 def in_lines(texts: Iterable[str]) -> Iterator[str]:

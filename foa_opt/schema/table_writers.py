@@ -78,7 +78,9 @@ def text_line(cells: Iterable[object], separator: str = ",") -> str:
 def _text_cell(value: object) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else str(value)
-    text = value if isinstance(value, str) else "" if is_missing(value) else str(value)
+    if isinstance(value, str) and (value.isalnum() or not value):
+        return value
+    text = "" if is_missing(value) else str(value)
     return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from foa_opt import InputError, Instance, read_instance
-from foa_opt.io import delimited, regular, source
+from foa_opt.io import delimited, regular, source, text
 from foa_opt.io.listener import listening
 
 ODD_CELLS = [
@@ -23,6 +23,7 @@ ODD_CELLS = [
 def small_blocks(monkeypatch):
     monkeypatch.setattr(source, "BLOCK", 700)
     monkeypatch.setattr(source, "SMALL_BLOCK", 400)
+    monkeypatch.setattr(text, "SMALL_BLOCK", 300)
     monkeypatch.setattr(delimited, "SMALL_BLOCK", 150)
 
 
@@ -35,7 +36,7 @@ def table_with_one_oddity(seed):
     for index in range(40):
         cells = {axis: repr(rng.uniform(-50, 900)).replace(".", mark) for axis in "xy"}
         texts = {"kind": "camera" if index % 5 else "target", "id": f"p{index}", "note": "3"}
-        cells |= {name: quote + text + quote for name, text in texts.items()}
+        cells |= {name: quote + cell + quote for name, cell in texts.items()}
         rows.append([cells[name] for name in names])
     row = rng.choice(rows[10:])
     if seed < 5 * len(ODD_CELLS):
@@ -98,14 +99,13 @@ def test_undecodable_byte_in_a_later_block_is_placed(read):
         read(cameras="# éé\n".encode() + b"1,2\n" * 500 + b"\xff", targets="5 60")
 
 
-@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json"])
-@pytest.mark.usefixtures("small_blocks")
-def test_reading_shows_progress_and_can_be_stopped(tmp_path, suffix):
+@pytest.mark.parametrize(("suffix", "m"), [(".csv", 9000), (".xlsx", 2100), (".json", 12_000)])
+def test_reading_shows_progress_and_can_be_stopped(tmp_path, suffix, m):
     def stop(name, share):
         raise TimeoutError
 
     path = tmp_path / f"site{suffix}"
-    Instance(range(2100), [[0, 5]]).save(path)
+    Instance(range(m), [[0, 5]]).save(path)
     shares = []
     with listening(progress=lambda name, share: shares.append(share)):
         read_instance(path)

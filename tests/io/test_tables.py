@@ -187,6 +187,11 @@ def test_two_files_need_no_kind_and_no_header(read, cameras):
     assert read(cameras=cameras, targets="15.5,6400.25") == Instance(CAMERAS, TARGETS)
 
 
+def test_last_line_needs_no_end_to_show_where_the_table_starts(read):
+    files = {"cameras": CAMERA_FILES["commas"], "targets": "North field\n15.5,6400.25"}
+    assert read(**files) == Instance(CAMERAS, TARGETS)
+
+
 @pytest.mark.parametrize("name", ["camera_id", "Camera ID", "CameraID"])
 def test_two_files_give_the_ids_of_their_own_kind(read, name):
     cameras = f"target_id,{name},x,y\nvan,007,-1200.5,0\nvan,NA,30.25,0\n"
