@@ -4,12 +4,12 @@ import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from importlib import metadata
 from typing import Any, TextIO
 
 import numpy as np
 from pyomo.gdp import Disjunct, Disjunction
 
+from foa_opt._version import __version__
 from foa_opt.embedding.search import Limits
 from foa_opt.mip.backends.contract import Outcome
 from foa_opt.mip.backends.table import load
@@ -63,7 +63,7 @@ class Answer:
 
 def version() -> tuple[int, ...]:
     """The package's version, as Pyomo wants it."""
-    return tuple(int(part) for part in metadata.version("foa-opt").split(".")[:3])
+    return tuple(int(part) for part in __version__.split(".")[:3])
 
 
 def answer(
