@@ -10,10 +10,9 @@ from typing import Annotated, Any
 from foa_opt.cli import live
 from foa_opt.cli.options import Clock, option, source
 from foa_opt.io import read_instance, read_site, read_solution
-from foa_opt.io.source import naming
 from foa_opt.schema.columns import ColumnNames
 from foa_opt.schema.errors import InputError
-from foa_opt.schema.instance import Instance
+from foa_opt.schema.instance import VERSION_2_PREFIX, Instance
 from foa_opt.schema.site import SETTINGS, Site
 from foa_opt.schema.solution import Solution
 
@@ -149,8 +148,12 @@ class InstanceOptions(SiteOptions):
         solution = read_solution(
             source(file), instance, objective=objective, columns=self.names, encoding=encoding
         )
-        with naming(file):
+        try:
             solution.check_instance(instance)
+        except InputError as error:
+            with_options = str(solution.fingerprint).startswith(VERSION_2_PREFIX) and self.tables
+            advice = "; give the same site options as to foa solve" if with_options else ""
+            raise InputError(f"{file}: {error}{advice}") from None
         return solution
 
     def _read(self, **sources: Any) -> Instance:

@@ -119,11 +119,11 @@ def add_verdict(verdict: Verdict, solution: Solution, *, stderr: bool) -> None:
     fact("verdict", verdict, STYLES.get(verdict.result, OPEN), stderr=stderr)
     if verdict.grounds:
         fact("grounds", verdict.grounds, stderr=stderr)
-    if None not in (verdict.gap, solution.gap):
-        ours, theirs = percent(solution.gap), percent(verdict.gap)
-        if ours != theirs:
-            whose = f"{ours} is what {solution.method} proved; the verdict's is the verifier's own"
-            fact("two gaps", whose, stderr=stderr)
+    agreed = solution.status == Status.OPTIMAL and verdict.gap == 0
+    gaps = [percent(gap) for gap in (solution.gap, verdict.gap) if gap is not None]
+    if len(set(gaps)) > 1 and not agreed:
+        whose = f"the verdict's gap is the verifier's own; {solution.method} proved {gaps[0]}"
+        fact("note", whose, stderr=stderr)
 
 
 def fact(label: str, text: object, style: str = "bold", *, stderr: bool = False) -> None:
@@ -179,7 +179,8 @@ def _figure(number: float, digits: int = 4) -> str:
     """A number to so many digits, with no exponent unless it is very large or small."""
     if number == 0 or not 1e-4 <= abs(number) < 1e12:
         return f"{number:.{digits}g}"
-    return f"{number:.{max(0, digits - 1 - math.floor(math.log10(abs(number))))}f}"
+    exponent = int(f"{number:.{digits - 1}e}".partition("e")[2])
+    return f"{number:.{max(0, digits - 1 - exponent)}f}"
 
 
 def _degrees(radians: float, digits: int = 4) -> str:

@@ -169,6 +169,7 @@ def _draw_sight_lines(ax: Axes, wedges: Floats, shades: Floats, *, local: bool) 
 def _mark(ax: Axes, wedge: Floats) -> Artist:
     """Ring the worst target, and stress its sight lines."""
     ring: dict[str, Any] = {"marker": "o", "markevery": [1], "ms": 12, "mfc": "none", "mew": 1.6}
+    ring |= style.halo(3.5)
     return ax.plot(*wedge.T, color=style.RED, linewidth=1.5, zorder=4, label="worst", **ring)[0]
 
 

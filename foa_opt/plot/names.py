@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from matplotlib import patheffects
 from matplotlib.axes import Axes
 
 from foa_opt.plot import style
@@ -13,21 +12,20 @@ Name = tuple[str, Floats, bool]
 
 
 def write_names(ax: Axes, names: Iterable[Name]) -> None:
-    """Name targets above and cameras below, but for those that would cover an earlier name."""
+    """Name targets above, and cameras below in italics. No name covers an earlier one."""
     ax.autoscale_view()
     ax.apply_aspect()
     taken: list[tuple[float, float, float]] = []
-    for name, point, above in names:
-        name = short(name)
-        x, y = ax.transData.transform(point) * 72 / ax.figure.dpi + (0, 11 if above else -11)
+    for name, point, is_target in names:
+        name, (x, y) = short(name), ax.transData.transform(point) * 72 / ax.figure.dpi
         reach = 2.6 * len(name) + 1
-        if all(abs(x - u) > reach + other or abs(y - v) > 9 for u, v, other in taken):
-            taken.append((x, y, reach))
-            offset = (0, 11 if above else -11)
-            text = ax.annotate(name, tuple(point), offset, textcoords="offset points")
-            text.set(ha="center", va="center", size=8, color=style.INK, **style.LITERAL)
-            text.set(zorder=5, path_effects=[patheffects.withStroke(linewidth=2, foreground="w")])
-            text.set(style="normal" if above else "italic")
+        for rise in (11, -11) if is_target else (-11, 11):
+            if all(abs(x - u) > reach + other or abs(y + rise - v) > 9 for u, v, other in taken):
+                taken.append((x, y + rise, reach))
+                text = ax.annotate(name, tuple(point), (0, rise), textcoords="offset points")
+                text.set(ha="center", va="center", size=8, color=style.INK, **style.LITERAL)
+                text.set(style="normal" if is_target else "italic", zorder=5, **style.halo(2))
+                break
 
 
 def short(name: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 
 from foa_opt.plot.notebook import new_figure
 from foa_opt.schema.errors import InputError
@@ -48,6 +49,11 @@ def looks() -> Iterator[dict[str, Any]]:
     """A colour and a marker for each series in turn."""
     for colour, marker in zip(cycle(_COLOURS), cycle(_MARKERS)):
         yield {"color": colour, "marker": marker}
+
+
+def halo(width: float) -> dict[str, Any]:
+    """Properties that set an artist off from a busy background."""
+    return {"path_effects": [withStroke(linewidth=width, foreground="white")]}
 
 
 def title(ax: Axes, text: str) -> None:

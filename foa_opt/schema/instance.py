@@ -19,6 +19,7 @@ from foa_opt.schema.costs import as_assignment
 from foa_opt.schema.display import html_table
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.line import Line, find_line, offsets, project
+from foa_opt.schema.objectives import IN_THE_PLANE
 from foa_opt.schema.points import LARGEST, as_ids, as_points, check_same_unit, first_coincidence
 from foa_opt.schema.sights import Sights, find_sights, sees
 from foa_opt.schema.site import Site, check_coordinates
@@ -26,6 +27,8 @@ from foa_opt.schema.triples import UNSERVED
 
 VERSION_2_PREFIX = "v2-"
 """Begins the fingerprint of an instance that needs version 2 of the file format."""
+NEAR_LINE = 0.05
+"""Cameras within this share of their span from a line may be meant to stand on it."""
 TESTS: dict[str, tuple[Any, str]] = {
     "priorities": (lambda x: (x > 0) & (x <= LARGEST), "a positive number"),
     "miss_cost": (lambda x: (x >= 0) & ((x <= LARGEST) | (x == np.inf)), "a cost of 0 or more"),
@@ -262,7 +265,8 @@ class Instance:
             there = f"there are {self.m}" + f", of capacity {supply} in all" * (supply != self.m)
             raise InputError(
                 f"too few cameras: {forced} targets need {2 * forced}, and {there}. A miss_cost "
-                "lets targets go unserved, and a Site's capacity lets a camera serve several"
+                "(--miss-cost) lets targets go unserved, and a Site's capacity (--site, "
+                "--capacity) lets a camera serve several"
             )
 
     def _straightened(self, tolerance: object) -> Floats:
@@ -275,6 +279,8 @@ class Instance:
             raise InputError(
                 f"camera {self.camera_name(int(distances.argmax()))} is {distances.max():.6g} "
                 f"from the cameras' line, more than the line tolerance of {tolerance}"
+                + f" (give no tolerance: {IN_THE_PLANE})"
+                * is_far_from_a_line(self.cameras)
             )
         return frozen(project(self.cameras) + 0.0)
 
@@ -289,3 +295,8 @@ class Instance:
 
 def _is_empty(targets: Any) -> bool:
     return getattr(targets, "ndim", 1) > 0 and not len(targets)
+
+
+def is_far_from_a_line(cameras: Floats) -> bool:
+    """Whether the cameras' offsets are too large to be errors of measurement."""
+    return bool(offsets(cameras).max() > NEAR_LINE * np.ptp(cameras, axis=0).max())

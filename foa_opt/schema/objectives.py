@@ -109,6 +109,9 @@ OBJECTIVES: dict[str, Objective] = {
 }
 DEFAULT_OBJECTIVE = "min-sum-ratios"
 DEFAULT_SITE_OBJECTIVE = "min-sum-error"
+IN_THE_PLANE = "in the plane, auto solves the objectives " + ", ".join(
+    name for name, each in OBJECTIVES.items() if each.measure != "ratio"
+)
 IDEALS = {"ratio": 0.0, "angle": np.pi, "deviation": 0.0, "cosecant": 1.0, "error": 0.0}
 """The best that any triple could measure."""
 

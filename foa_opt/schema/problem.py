@@ -12,14 +12,14 @@ from foa_opt.schema.arrays import Floats, Ints, ranks
 from foa_opt.schema.costs import BLOCK, Index
 from foa_opt.schema.costs import Costs as Costs
 from foa_opt.schema.errors import InputError
-from foa_opt.schema.instance import Instance
+from foa_opt.schema.instance import Instance, is_far_from_a_line
 from foa_opt.schema.line import Line, Sides, offsets, split
 from foa_opt.schema.objectives import (
     ANGLE_MEASURES,
     DEFAULT_OBJECTIVE,
     DEFAULT_SITE_OBJECTIVE,
     IDEALS,
-    OBJECTIVES,
+    IN_THE_PLANE,
     ObjectiveLike,
     objective_named,
     position_error,
@@ -29,9 +29,6 @@ from foa_opt.schema.points import LARGEST
 from foa_opt.schema.sights import Sights
 from foa_opt.schema.site import SETTINGS
 from foa_opt.schema.triples import UNSERVED, Triples
-
-NEAR_LINE = 0.05
-"""Cameras within this share of their span from a line may be meant to stand on it."""
 
 
 class Problem(Costs):
@@ -195,12 +192,8 @@ class Problem(Costs):
         """Words for the camera that is furthest from the line, and what to do about it."""
         distances = offsets(self.instance.cameras)
         advice = "line_tolerance, or --line-tolerance, accepts offsets up to a given size"
-        if (
-            self.instance.site
-            or distances.max() > NEAR_LINE * np.ptp(self.instance.cameras, axis=0).max()
-        ):
-            names = (name for name, each in OBJECTIVES.items() if each.measure != "ratio")
-            advice = f"in the plane, auto solves the objectives {', '.join(names)}"
+        if self.instance.site or is_far_from_a_line(self.instance.cameras):
+            advice = IN_THE_PLANE
         return (
             f"camera {self.instance.camera_name(int(distances.argmax()))} is "
             f"{distances.max():.3g} from the line that fits best ({advice})"

@@ -9,6 +9,7 @@ import pytest
 
 import foa_opt
 from foa_opt import Exact, InputError, Instance, LocalSearch, Qptas, read_instance, read_solution
+from foa_opt.cli import options
 from foa_opt.cli import solve as solve_command
 
 
@@ -184,3 +185,29 @@ def test_version_and_help_exit_with_0(foa):
     for line in ("", "--help", "solve -h", "verify --help", "export --help", "generate --help"):
         ending = foa(line)
         assert (ending.code, "Usage" in ending.out) == (0, True)
+        assert not re.search("<(bool|str|int|float|list)", ending.out)
+
+
+def test_two_gaps_in_one_output_say_whose_they_are(foa):
+    out = foa("solve site.csv --method shift --eps 0.9 --verify").out
+    gap = re.search(r"^gap +(\S+)", out, re.MULTILINE)[1]
+    assert f"the verdict's gap is the verifier's own; shift proved {gap}" in out
+    assert re.search("grounds +brute-force", out)
+
+
+def test_missing_glyphs_get_one_warning(foa):
+    Instance([0, 9], [[4, 20]], target_ids=["\u6771\u4eac"]).save("east.csv")
+    ending = foa("solve east.csv --method shift --plot s.png")
+    assert re.fullmatch("warning: the font lacks \u6771\u4eac, .*\n", ending.err)
+
+
+def test_time_limit_stops_a_long_reading_but_not_a_short_one(foa, monkeypatch):
+    assert "reading" not in foa("solve site.csv --method shift --time-limit 1e-9").err
+    foa_opt.generate("uniform", 5000).save("large.csv")
+    monkeypatch.setattr("foa_opt.io.source.BLOCK", 100_000)
+    monkeypatch.setattr(options, "LEAST_SECONDS", 1e-9)
+    ending = foa("solve large.csv --time-limit 1e-9")
+    assert (ending.code, ending.out) == (3, "")
+    assert re.fullmatch(
+        r"error: the time limit .* reading large.csv, after \d+% of it\n", ending.err
+    )

@@ -69,7 +69,7 @@ def test_ctrl_c_saves_and_prints_the_best_answer_so_far(start):
     line = "solve hard.csv --warm-start shift --no-reduce --json --output s.json"
     process = start(*FOA, *line.split(), stderr=terminal)
     os.close(terminal)
-    read_until(screen, rb"value \d\S* +bound \S+ +gap")
+    read_until(screen, rb"(?s)value \d\S* +bound \S+ +gap.*Ctrl-C stops and keeps the best answer")
     process.send_signal(signal.SIGINT)
     assert b"Traceback" not in read_rest(screen)
     os.close(screen)
@@ -78,6 +78,17 @@ def test_ctrl_c_saves_and_prints_the_best_answer_so_far(start):
     solution = read_solution("s.json")
     assert solution.stats["stop"] == "interrupted"
     assert json.loads(out)["value"] == evaluate(instance, solution.objective, solution.assignment)
+
+
+def test_message_takes_the_place_of_the_live_line_and_does_not_follow_on_it(start):
+    screen, terminal = os.openpty()
+    process = start(*FOA, "solve", "-", "--method", "shift", stderr=terminal)
+    os.close(terminal)
+    seen = read_until(screen, rb"reading")
+    process.communicate(b"kind,x,y,z\ncamera,0,0,1\ncamera,9,0,1\ntarget,4,9,0\n", PATIENCE)
+    seen = re.sub(rb"\x1b\[[\d;]*m", b"", seen + read_rest(screen))
+    os.close(screen)
+    assert b"\r\x1b[2Knote: " in seen
 
 
 def test_ctrl_c_during_start_up_is_quiet(start):

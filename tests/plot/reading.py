@@ -14,3 +14,8 @@ def literal_texts(ax):
 def line(ax, label):
     """The line with this label."""
     return next(each for each in ax.lines if each.get_label() == label)
+
+
+def part(ax, label):
+    """The artist with this label."""
+    return next(artist for artist in ax.get_children() if artist.get_label() == label)

@@ -8,17 +8,13 @@ from matplotlib.figure import Figure
 
 import foa_opt as foa
 from foa_opt.plot import plot_assignment
-from tests.plot.reading import ODD_NAMES, literal_texts
+from tests.plot.reading import ODD_NAMES, literal_texts, part
 from tests.truth import cost, moved
 
 
 def some_answer(instance, objective="min-sum-ratios"):
     pairs = np.random.default_rng(0).permutation(instance.m)[: 2 * instance.n].reshape(-1, 2)
     return foa.Solution.from_assignment(instance, objective, pairs)
-
-
-def part(ax, label):
-    return next(artist for artist in ax.get_children() if artist.get_label() == label)
 
 
 @pytest.mark.parametrize(
@@ -93,6 +89,28 @@ def test_ids_stay_text():
     assert set(ODD_NAMES) <= set(literal_texts(ax))
 
 
+def test_cameras_with_no_ids_carry_their_index():
+    instance = foa.Instance([0, 10, 20], [[8, 15]], target_ids=["van"])
+    assert {"0", "1", "2", "van"} <= set(
+        literal_texts(plot_assignment(instance, some_answer(instance)))
+    )
+
+
+@pytest.mark.parametrize("costs", [(1000.001, 1000.002), (1e-9, 3e-9), (-5, 7), (2, 2), (0, 0)])
+def test_colour_bar_of_an_own_objective_has_whole_numbers_and_no_offset(costs):
+    instance = foa.generate("uniform", 2)
+    own = foa.Objective("$cable$", lambda i, j, k: np.array(costs)[k])
+    ax = plot_assignment(instance, some_answer(instance, own), objective=own)
+    ax.figure.draw_without_rendering()
+    bar = ax.figure.axes[1]
+    shown = [
+        float(label.get_text().replace(",", "").replace("\N{MINUS SIGN}", "-"))
+        for label in bar.get_yticklabels()
+    ]
+    assert shown == pytest.approx(bar.get_yticks(), rel=1e-9, abs=1e-15)
+    assert (bar.yaxis.get_offset_text().get_text(), bar.get_ylabel()) == ("", "$cable$")
+
+
 def test_what_cannot_be_drawn_is_refused():
     instance = foa.generate("uniform", 3)
     empty = foa.Solution(None, "min-sum-ratios", "exact", None, None, "unknown")
@@ -108,10 +126,9 @@ def test_drawing_needs_no_display_and_changes_no_global_state(tmp_path):
     script = """
 import sys, matplotlib, foa_opt as foa
 before = dict(dict.items(matplotlib.rcParams))
-from foa_opt.plot import plot_assignment
 instance = foa.generate("multiscale", 1)
 solution = foa.Solution.from_assignment(instance, "min-sum-ratios", [[0, 1]])
-plot_assignment(instance, solution).figure.savefig("drawn.png")
+foa.plot.plot_assignment(instance, solution).figure.savefig("drawn.png")
 assert dict(dict.items(matplotlib.rcParams)) == before
 assert "matplotlib.pyplot" not in sys.modules
 """
