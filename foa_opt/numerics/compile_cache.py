@@ -8,7 +8,7 @@ import hashlib
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from types import FunctionType
+from pathlib import Path
 from typing import Any
 
 from numba import config, njit
@@ -16,29 +16,24 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
 
 
-def cached_njit(function: Any, *, reorder: bool) -> Any:
-    """numba's dispatcher for a kernel. With `reorder` it may reorder sums."""
-    if reorder:  # The cache tells functions apart by name, and not by their options.
-        function = FunctionType(
-            function.__code__, function.__globals__, None, function.__defaults__
-        )
-        function.__qualname__ += "_reordered"
-    fastmath = {"reassoc", "contract"} if reorder else False
-    dispatcher = njit(nogil=True, error_model="numpy", fastmath=fastmath)(function)
+def cached_njit(function: Callable[..., Any], sources: set[str]) -> Any:
+    """numba's dispatcher for a kernel, whose cache lasts until one of these files changes."""
+    dispatcher = njit(nogil=True, error_model="numpy")(function)
     # With no folder that can be written, or on a numba that has changed, there is no cache.
     with suppress(RuntimeError, OSError, AttributeError, TypeError):
         if not config.DISABLE_JIT:
-            dispatcher._cache = _Cache(function)
+            dispatcher._cache = _Cache(function, sources)
     return dispatcher
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
     """Takes any failure for a miss."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], sources: set[str]) -> None:
         super().__init__(function)
-        names = self._impl.filename_base, self._impl.locator.get_source_stamp()
-        self._cache_file = _Files(self.cache_path, *names)
+        # numba's own stamp misses a change to a kernel that is called from another file.
+        stamp = sorted(hashlib.sha256(Path(each).read_bytes()).digest() for each in sources)
+        self._cache_file = _Files(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):

@@ -14,18 +14,10 @@ from foa_opt.run.threads import is_within
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-SMALL = 10_000
-"""The most array entries for which a `vectorised` kernel keeps the order of its sums."""
-
 
 def compiled(function: Function) -> Function:
     """Make a kernel, which divides by zero as numpy does. `interpreter` says what it may use."""
     return cast(Function, _Kernel(function))
-
-
-def vectorised(function: Function) -> Function:
-    """Like `compiled`, but free to reorder sums. Not for code that a proof rests on."""
-    return cast(Function, _Vectorised(function))
 
 
 def compiling() -> bool:
@@ -34,8 +26,6 @@ def compiling() -> bool:
 
 
 class _Kernel:
-    reorders = False
-
     def __init__(self, function: Callable[..., Any]) -> None:
         update_wrapper(self, function)
         self.function = function
@@ -51,17 +41,8 @@ class _Kernel:
     @cached_property
     def interpreted(self) -> Callable[..., Any]:
         """The function for the interpreter, which calls other kernels in the same form."""
-        code, scope = self.function.__code__, self.function.__globals__
-        callees = {
-            name: callee.as_callee()
-            for name in code.co_names
-            if isinstance(callee := scope.get(name), _Kernel) and callee is not self
-        }
+        callees = {name: callee.interpreted for name, callee in self.callees().items()}
         return interpreter.prepare(self.function, callees)
-
-    def as_callee(self) -> Callable[..., Any]:
-        """What an interpreted kernel calls in place of this one."""
-        return interpreter.decline if self.reorders else self.interpreted
 
     @cached_property
     def native(self) -> Any:
@@ -69,23 +50,25 @@ class _Kernel:
         from foa_opt.numerics.compile_cache import cached_njit
 
         interpreter.retire()
-        return cached_njit(self.function, reorder=self.reorders)
+        return cached_njit(self.function, self.sources())
+
+    def callees(self) -> dict[str, "_Kernel"]:
+        """The other kernels that this one names."""
+        named = {
+            name: self.function.__globals__.get(name) for name in self.function.__code__.co_names
+        }
+        return {
+            name: each
+            for name, each in named.items()
+            if isinstance(each, _Kernel) and each is not self
+        }
+
+    def sources(self) -> set[str]:
+        """The files whose code is compiled into this kernel."""
+        own = self.function.__code__.co_filename
+        return {own}.union(*(callee.sources() for callee in self.callees().values()))
 
     @property
     def _numba_type_(self) -> Any:
         """How numba sees this object, where a kernel that it compiles calls it."""
         return self.native._numba_type_
-
-
-class _Vectorised(_Kernel):
-    """Python cannot mimic a reordered sum, so the size alone decides whether one is reordered."""
-
-    reorders = True
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self.in_order = _Kernel(function)
-
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        entries = sum(array.size for array in interpreter.arrays_in(arguments))
-        return (self.in_order if entries <= SMALL else self.native)(*arguments, **keywords)

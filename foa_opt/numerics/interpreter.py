@@ -5,10 +5,10 @@ That happens to a kernel that uses any of these, so the kernels of a small solve
 
 - ``**`` or ``@``, or the methods in `INEXACT`, which round or break ties in their own way
 - a numpy function outside `EXACT` and `LIBM`, or a type outside `TYPES`
-- a Python float that is divided by zero, or anything else that raises
+- a numpy number that overflows, a Python float that is divided by zero, or whatever else raises
 
-Two differences cannot be detected. A whole number that is meant to overflow must be a
-``np.uint64``, and two booleans must not be added to each other.
+Two differences cannot be detected. A Python int must stay within 64 bits, and two booleans
+must not be added to each other.
 """
 
 import dis
@@ -31,7 +31,7 @@ LEAST_EPS = 1e-3
 """A tighter solve tends to use up the allowance, however small it is, so it compiles at once."""
 LONGEST_LOOP = 100_000
 """A longer loop, or a larger array, goes to the compiler untried."""
-TYPES = "bool_", "int32", "int64", "uint64", "float64"
+TYPES = "bool_", "int32", "int64", "uint32", "uint64", "float64"
 EXACT = (
     *("empty", "zeros", "ones", "full", "empty_like", "zeros_like", "arange", "inf", "nan", "pi"),
     *("abs", "sqrt", "floor", "ceil", "isfinite", "isinf", "isnan", "minimum", "maximum"),
@@ -91,7 +91,7 @@ def call(function: Callable[..., Any], arguments: tuple[Any, ...], keywords: dic
     began = time.thread_time()
     _deadline.set(began + allowance())
     try:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore", over="raise"):
             return _plain(function(*arguments, **keywords))
     except Exception as error:
         for array, before in saved:

@@ -61,6 +61,11 @@ def fourth_power(counts, base):
     return base**4
 
 
+def one_less(counts, number):
+    counts += 1
+    return np.uint32(number) - 1
+
+
 def total(counts, base):
     counts += 1
     return np.sum(counts * base)
@@ -68,12 +73,14 @@ def total(counts, base):
 
 @pytest.mark.usefixtures("interpreting")
 @pytest.mark.parametrize(
-    ("function", "argument"), [(count_then_divide, 0.0), (fourth_power, 0.7), (total, 0.1)]
+    ("function", "argument"),
+    [(count_then_divide, 0.0), (fourth_power, 0.7), (total, 0.1), (one_less, 0)],
 )
 def test_what_python_would_do_otherwise_is_undone_and_compiled(function, argument):
     kernel, counts = compiled(function), np.zeros(100)
     expected = kernel.native(counts.copy(), argument)
-    assert expected != (function(counts.copy(), argument) if argument else None)
+    with suppress(ZeroDivisionError), np.errstate(all="ignore"):
+        assert function(counts.copy(), argument) != expected
     assert kernel(counts, argument) == expected
     assert (counts == 1).all()
 
@@ -109,8 +116,7 @@ def test_compiling_is_seen_while_it_lasts():
 def python(code, folder):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
     script = folder / "script.py"
-    if not script.exists():
-        script.write_text(code)
+    script.write_text(code)
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, env=environment)
     assert done.returncode == 0, done.stderr
     return done.stdout.split()
@@ -133,27 +139,37 @@ DAMAGED_CACHE = """
 import os, pathlib, resource
 from foa_opt.numerics.compiled import compiled
 
+import callee
+from callee import zero
+
+VALUE = 0x1122334455667788
+
 def answer():
-    return 0x1122334455667788
+    return VALUE + zero()
 
 def report():
     kernel = compiled(answer)
-    print(kernel() == answer() and ("loaded" if kernel.native.stats.cache_hits else "compiled"))
+    print(kernel() == VALUE and ("loaded" if kernel.native.stats.cache_hits else "compiled"))
 
 def damage(pattern, change):
-    (path,) = pathlib.Path(os.environ["NUMBA_CACHE_DIR"]).rglob(pattern)
+    (path,) = pathlib.Path(os.environ["NUMBA_CACHE_DIR"]).rglob("script." + pattern)
     path.write_bytes(change(path.read_bytes()))
 
+report(), report()
+pathlib.Path(callee.__file__).write_text("changed")
 report(), report()
 for pattern in ("*.nbi", "*.nbc"):
     for change in (lambda old: b"", lambda old: old[: len(old) // 2]):
         damage(pattern, change), report(), report()
-damage("*.nbc", lambda old: old.replace(answer().to_bytes(8, "little"), bytes(8)))
+damage("*.nbc", lambda old: old.replace(VALUE.to_bytes(8, "little"), bytes(8)))
 resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))  # Stands for a full disk.
 report(), report()
 """
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
-def test_a_damaged_cache_is_replaced_and_a_full_disk_is_borne(tmp_path):
-    assert python(DAMAGED_CACHE, tmp_path) == ["compiled", "loaded"] * 5 + ["compiled"] * 2
+def test_a_stale_or_damaged_cache_is_replaced_and_a_full_disk_is_borne(tmp_path):
+    (tmp_path / "callee.py").write_text(
+        "from foa_opt.numerics.compiled import compiled\nzero = compiled(lambda: 0)\n"
+    )
+    assert python(DAMAGED_CACHE, tmp_path) == ["compiled", "loaded"] * 6 + ["compiled"] * 2
