@@ -91,7 +91,8 @@ def plot_assignment(
     if len(served):
         entries += _draw_sight_lines(ax, wedges, shades, local=bool(instance.site))
         worst = f"{short(instance.target_name(served[-1]))} ({costs[served[-1]]:.4g}{unit})"
-        entries.append((_mark(ax, wedges[-1]), f"worst target: {worst}"))
+        mark = _mark(ax, wedges[-1], crowded=instance.n > MOST_SIGHTED)
+        entries.append((mark, f"worst {'served' if len(unserved) else 'target'}: {worst}"))
     write_names(ax, _names(instance, cameras, targets, order[::-1]))
     style.legend(ax, entries, below=True)
     title = f"{goal.name} by {solution.method}: {goal.combine(costs):,.6g}{unit}"
@@ -166,10 +167,11 @@ def _draw_sight_lines(ax: Axes, wedges: Floats, shades: Floats, *, local: bool) 
     return [(Line2D([], [], color=style.GREY), f"{len(drawn):,} of {n:,} pairs drawn")]
 
 
-def _mark(ax: Axes, wedge: Floats) -> Artist:
+def _mark(ax: Axes, wedge: Floats, *, crowded: bool) -> Artist:
     """Ring the worst target, and stress its sight lines."""
     ring: dict[str, Any] = {"marker": "o", "markevery": [1], "ms": 12, "mfc": "none", "mew": 1.6}
-    ring |= style.halo(3.5)
+    if crowded:
+        ring |= style.halo(3.5)
     return ax.plot(*wedge.T, color=style.RED, linewidth=1.5, zorder=4, label="worst", **ring)[0]
 
 

@@ -22,7 +22,9 @@ TABLE = pd.DataFrame(
 ).assign(objective="min-sum-ratios")
 
 
-@pytest.mark.parametrize(("objective", "sign"), [("min-sum-ratios", 1), ("max-sum-angles", -1)])
+@pytest.mark.parametrize(
+    ("objective", "sign"), [("min-sum-ratios", 1), ("max-sum-angles", -1), ("my-own", -1)]
+)
 def test_the_ratio_figure_shows_the_worst_runs_and_the_guarantee_in_either_sense(objective, sign):
     ax = plot_ratio(TABLE.assign(objective=objective, ratio=1 + sign * (TABLE.ratio - 1)))
     eps, guarantee = line(ax, "guarantee").get_data()
