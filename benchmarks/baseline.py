@@ -18,6 +18,11 @@ def textbook(instance, objective, eps, cap, all_pairs):
     pairs = np.triu_indices(problem.m, 1) if all_pairs else problem.pairs()
     targets = np.repeat(np.arange(problem.n), len(pairs[0]))
     triples = problem.allowed(*np.tile(pairs, problem.n), targets)
+    return cold_highs(problem, triples, eps, cap)
+
+
+def cold_highs(problem, triples, eps, cap):
+    """The same, over the given triples."""
     losses = problem.objective.sign * triples.cost
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "mip_rel_gap": eps, "time_limit": float(cap)}.items():

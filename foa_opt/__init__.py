@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from foa_opt._version import __version__ as __version__
 from foa_opt.compare import compare
+from foa_opt.cubes import solve_costs
 from foa_opt.generate import generate
 from foa_opt.io import read_instance, read_site, read_solution
 from foa_opt.methods.settings import Exact, LocalSearch, Qptas
@@ -15,7 +16,7 @@ from foa_opt.schema.objectives import Objective
 from foa_opt.schema.problem import evaluate
 from foa_opt.schema.site import Site
 from foa_opt.schema.solution import Certificate, Solution, Status
-from foa_opt.solve import solve, solve_costs
+from foa_opt.solve import solve
 from foa_opt.verify import Verdict, verify
 
 __all__ = [

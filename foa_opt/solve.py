@@ -1,21 +1,20 @@
-"""The entry points: solve an instance, or a bare cube of costs."""
+"""The entry point: solve an instance."""
 
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from foa_opt.engines import engine_for
-from foa_opt.methods import exact, qptas
-from foa_opt.methods.settings import Exact, Method, Qptas
+from foa_opt.methods import qptas
+from foa_opt.methods.settings import Exact, Method, MethodName, Qptas
 from foa_opt.methods.table import require, resolve
 from foa_opt.run import Progress, Run, Stopped, supervise
 from foa_opt.schema.arguments import check_count, check_eps, check_time_limit
-from foa_opt.schema.cube import Cube
+from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.objectives import ObjectiveLike
@@ -24,11 +23,16 @@ from foa_opt.schema.solution import OPTIMAL_GAP, Solution, unused_cameras
 
 P = TypeVar("P", bound=Costs)
 
+NO_PAIRS = (
+    "enough cameras see the targets, but not in allowed pairs (two that are in line with a target "
+    "cannot locate it); a miss_cost lets targets go unserved"
+)
+
 
 def solve(
     instance: Instance,
     objective: ObjectiveLike | None = None,
-    method: Method = "auto",
+    method: MethodName | Method = "auto",
     *,
     eps: float | None = None,
     time_limit: float | None = None,
@@ -40,10 +44,16 @@ def solve(
 
     Parameters
     ----------
-    instance, objective
-        The cameras and targets, and the name of what to optimise.
+    instance
+        The cameras, or a site, and the targets.
+    objective
+        ``min-sum-error`` or ``min-max-error``; on a line ``min-sum-ratios`` or ``min-max-ratio``;
+        ``max-sum-angles``, ``max-min-angle``, ``min-sum-deviation``, ``min-sum-cosecant`` or
+        ``min-max-cosecant``; or an `Objective`. By default ``min-sum-error`` on a site, and
+        otherwise ``min-sum-ratios``.
     method
-        A method's name, or an `Exact`, `Qptas` or `LocalSearch` with its settings.
+        ``auto``, ``exact``, ``qptas``, ``matching``, ``shift``, ``ptas``, ``circle``,
+        ``local-search``, ``greedy`` or ``brute-force``; or an `Exact`, `Qptas` or `LocalSearch`.
     eps
         The relative gap to prove. By default 0.01 for ``auto``, 0.1 for ``qptas`` and ``ptas``,
         and 1e-6 for the exact methods.
@@ -56,66 +66,76 @@ def solve(
     on_progress
         Called in the caller's thread with a `Progress` for each better value or bound.
 
+    Returns
+    -------
+    Solution
+        The best assignment found, and what is proven about it.
+
     Raises
     ------
     InputError
         If an argument is bad, or the method cannot take this problem.
     KeyboardInterrupt
         On Ctrl-C. Its attribute ``solution`` holds the best answer so far.
+
+    Examples
+    --------
+    >>> instance = foa.Instance(cameras=[0, 2, 7, 10], targets=[(3, 20), (8, 45)])
+    >>> solution = foa.solve(instance, "min-sum-ratios", "exact")
+    >>> solution.assignment.tolist(), round(solution.value, 3), str(solution.status)
+    ([[0, 2], [1, 3]], 8.482, 'optimal')
     """
-    problem = Problem(instance, objective)
+    limits: dict[str, Any] = {
+        "eps": eps,
+        "time_limit": time_limit,
+        "seed": seed,
+        "threads": threads,
+    }
+    return solve_from(Problem(instance, objective), method, on_progress=on_progress, **limits)[0]
+
+
+def solve_from(
+    problem: Problem,
+    method: Method = "auto",
+    *,
+    start: Ints | None = None,
+    prices: Floats | None = None,
+    eps: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> tuple[Solution, Floats | None]:
+    """`solve` from an assignment and the cameras' prices. It also returns the last prices."""
+    instance = problem.instance
     name, spec, _ = resolve(method)
     eps = spec.eps if eps is None else check_eps(eps)
-    run = _new_run(problem, eps or OPTIMAL_GAP, time_limit, seed, threads)
+    run = new_run(problem, eps or OPTIMAL_GAP, time_limit, seed, threads)
     _check_method(method, problem)
+    run.prices = prices
+    if start is not None:
+        run.new_incumbent(start)
+
+    def work() -> None:
+        if start is not None or not _is_short_of_cameras(run):
+            _apply(method, run)
+        if run.infeasible and not problem.textbook:
+            run.stats.setdefault("reason", NO_PAIRS)
 
     def finish(stop: str) -> Solution:
         found = run.solution(name, stop)
         stats = dict(found.stats) | unused_cameras(instance, found.assignment)
         return replace(found, eps=eps, stats=stats, fingerprint=instance.fingerprint)
 
-    solution = _carry_out(run, lambda: _apply(method, run), finish, on_progress)
+    solution = carry_out(run, work, finish, on_progress)
     _warn_of_obtuse_angles(problem, solution)
-    return solution
+    return solution, run.prices
 
 
-def solve_costs(
-    costs: ArrayLike,
-    backend: str = "highs",
-    *,
-    warm_start: Solution | None = None,
-    eps: float | None = None,
-    time_limit: float | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    on_progress: Callable[[Progress], object] | None = None,
-) -> Solution:
-    """Solve the axial 3D assignment problem on an n x n x n array, where inf forbids a triple.
-
-    Row i of the assignment holds (j, k), and the sum of ``costs[i, j, k]`` is least.
-    `warm_start` is an earlier result of this function; the other arguments are as in `solve`.
-    The default eps is 1e-6, or less where all costs share a large offset.
-    """
-    cube, settings = Cube(costs), Exact(backend, warm_start)
-    aim = OPTIMAL_GAP * cube.contrast() if eps is None else check_eps(eps)
-    run = _new_run(cube, aim, time_limit, seed, threads)
-    shift = np.array([0, cube.n])
-    if warm_start is not None:
-        if not isinstance(warm_start, Solution) or warm_start.assignment is None:
-            raise InputError("warm_start must be a Solution that has an assignment")
-        run.new_incumbent(warm_start.assignment + shift)
-
-    def finish(stop: str) -> Solution:
-        found = run.solution(settings.name, stop)
-        rows = None if found.assignment is None else found.assignment - shift
-        return replace(found, assignment=rows, eps=OPTIMAL_GAP if eps is None else aim)
-
-    return _carry_out(run, lambda: exact.solve(run, settings), finish, on_progress)
-
-
-def _new_run(
+def new_run(
     problem: P, eps: float, time_limit: float | None, seed: int, threads: int | None
 ) -> Run[P]:
+    """A run under a caller's limits, once they are checked."""
     return Run(
         problem,
         eps,
@@ -125,12 +145,13 @@ def _new_run(
     )
 
 
-def _carry_out(
+def carry_out(
     run: Run[Costs],
     work: Callable[[], None],
     finish: Callable[[str], Solution],
     on_progress: Callable[[Progress], object] | None,
 ) -> Solution:
+    """Do the work under supervision. Ctrl-C carries the best answer so far."""
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress must be a function; got {on_progress!r}")
     try:
@@ -140,6 +161,19 @@ def _carry_out(
         # A subclass would not do: uncaught, it ends Python with exit code 1 instead of by SIGINT.
         vars(interrupt)["solution"] = finish("interrupted")
         raise
+
+
+def _is_short_of_cameras(run: Run[Problem]) -> bool:
+    """Prove a site infeasible, and say why, where counting shows it."""
+    problem = run.problem
+    if problem.plain or (problem.miss_losses < np.inf).all():
+        return False
+    from foa_opt.engines.triples.infeasibility import shortage
+
+    if reason := shortage(problem):
+        run.stats["reason"] = reason
+        run.prove_infeasible()
+    return run.infeasible
 
 
 def _check_method(method: Method, problem: Problem) -> None:
@@ -176,10 +210,12 @@ def _default_start(run: Run[Problem]) -> None:
 def _warn_of_obtuse_angles(problem: Problem, solution: Solution) -> None:
     if problem.objective.measure != "angle" or solution.assignment is None:
         return
-    angles = np.degrees(problem.target_costs(solution.assignment))
+    served = np.flatnonzero(solution.assignment[:, 0] >= 0)
+    first, second = solution.assignment[served].T
+    angles = np.degrees(problem.angles(first, second, served))
     if count := int((angles > 90 + 1e-9).sum()):
         warnings.warn(
             f"{count} of {problem.n} tracking angles are over 90 degrees (the widest is "
             f"{angles.max():.1f}), where a wider angle tracks worse; consider min-sum-deviation",
-            stacklevel=3,
+            stacklevel=4,
         )

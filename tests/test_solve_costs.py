@@ -51,7 +51,7 @@ def test_a_start_comes_back_under_any_limit():
     ("cube", "message"),
     [
         (np.zeros((2, 2)), r"got shape \(2, 2\)"),
-        (np.zeros((2, 2, 3)), r"got shape \(2, 2, 3\)"),
+        (np.zeros((3, 2, 3)), r"without a miss_cost.*got shape \(3, 2, 3\)"),
         ([[[np.nan]]], r"costs\[0, 0, 0\] is nan"),
         ([[[-np.inf]]], "is -inf"),
     ],

@@ -1,5 +1,7 @@
 """The MIP oracle."""
 
+import numpy as np
+
 from foa_opt.engines import engine_for
 from foa_opt.methods.settings import Exact
 from foa_opt.mip.backends.table import load
@@ -34,4 +36,6 @@ def solve(run: Run[Costs], settings: Exact, nodes: int = 0) -> None:
         from foa_opt.mip.solve import solve_whole
 
         # Where no solver was needed, a bad option is still an error: it meets a one-triple model.
-        solve_whole(run.subproblem(Cube([[[1.0]]]), run.eps) if settings.reduce else run, mip)
+        solve_whole(
+            run.subproblem(Cube(np.ones((1, 1, 1))), run.eps) if settings.reduce else run, mip
+        )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from foa_opt.mip.backends.table import check_name
 from foa_opt.schema.arguments import check_count
@@ -76,3 +76,16 @@ class Exact:
 
 
 Method = str | Exact | Qptas | LocalSearch
+MethodName = Literal[
+    "auto",
+    "exact",
+    "qptas",
+    "matching",
+    "shift",
+    "ptas",
+    "circle",
+    "local-search",
+    "greedy",
+    "brute-force",
+]
+"""For an editor to complete. The table of methods has the same names."""

@@ -9,6 +9,7 @@ from foa_opt.methods import (
     brute_force,
     circle,
     exact,
+    greedy,
     local_search,
     matching,
     ptas,
@@ -46,6 +47,7 @@ METHODS = {
     "local-search": MethodSpec(
         local_search.unmet_precondition, local_search.solve, settings=LocalSearch()
     ),
+    "greedy": MethodSpec(greedy.unmet_precondition, greedy.solve),
     "brute-force": MethodSpec(brute_force.unmet_precondition, brute_force.solve, OPTIMAL_GAP),
 }
 

@@ -21,6 +21,10 @@ from foa_opt.schema.triples import Triples
 
 def solve_whole(run: Run[Costs], settings: MipSettings) -> None:
     """Solve the textbook model, over every triple that an optimum may need."""
+    if not run.problem.n:
+        run.new_incumbent(np.zeros((0, 2), np.int64))
+        run.new_bound(0.0)
+        return
     minimise = minimise_worst if run.problem.objective.bottleneck else solve_sum
     minimise(run, run.problem.triples(), settings)
 
@@ -61,7 +65,7 @@ def solve_sum(
             settings,
             dual_bound=dual_bound,
             loss=scaled.loss,
-            absolute_gap=max(share * least, 0.9 * problem.whole) / scaled.unit,
+            absolute_gap=max(share * least, 0.9 * problem.whole, run.absolute_gap) / scaled.unit,
             relative_gap=share if offset >= 0 else 0.0,
         )
         # The scale came from an estimate. Where the answer shows that it was far off, go again.

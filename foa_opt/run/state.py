@@ -53,6 +53,8 @@ class Run(Generic[P_co]):
     ) -> None:
         self.problem = problem
         self.eps = eps
+        self.absolute_gap = 0.0
+        """A gap this small in absolute terms ends the search too."""
         self.seed = seed
         self.threads = threads
         self.rng = np.random.default_rng(seed)
@@ -89,7 +91,7 @@ class Run(Generic[P_co]):
     def cutoff(self) -> float:
         """A dual bound that would prove eps for the best value, with a little to spare."""
         needed = self.loss / (1 + math.copysign(0.99 * self.eps, self.loss))
-        return min(needed, self.loss - 0.99) if self.problem.whole else needed
+        return min(needed, self.loss - 0.99 * max(self.problem.whole, self.absolute_gap))
 
     @property
     def gap(self) -> float:
@@ -100,7 +102,11 @@ class Run(Generic[P_co]):
     @property
     def done(self) -> bool:
         """Whether eps, or infeasibility, is proven."""
-        return self.infeasible or self.gap <= self.eps
+        return (
+            self.infeasible
+            or self.gap <= self.eps
+            or self.loss - self.dual_bound < self.absolute_gap
+        )
 
     @property
     def remaining(self) -> float:

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import foa_opt as foa
+from foa_opt.engines import triples
 from foa_opt.engines.triples import reduction
-from foa_opt.engines.triples.branch_and_bound import search
 from foa_opt.engines.triples.reassignment import complete
-from foa_opt.engines.triples.relaxation import Relaxation
+from foa_opt.engines.triples.steps import Search
 from foa_opt.run import Run
 from foa_opt.run.settings import MipSettings
 from foa_opt.schema.problem import Problem
@@ -123,8 +123,9 @@ def poorly_started(seed, spare):
 @pytest.mark.parametrize("seed", range(6))
 def test_reduction_keeps_the_optimum_even_from_too_few_columns(seed, spare, monkeypatch):
     monkeypatch.setattr(reduction, "FIRST_COLUMNS", 1)
+    monkeypatch.setattr(Search, "improve", lambda search, scope: None)
     run, best = poorly_started(seed, spare)
-    reduction.reduce_and_solve(run, np.zeros(run.problem.m), MipSettings())
+    triples.close_gap(run, np.zeros(run.problem.m), MipSettings())
     assert run.done
     assert run.value == pytest.approx(best, rel=1e-6)
     assert run.stats["columns_kept"] < run.problem.n * run.problem.pair_count() / 2
@@ -132,13 +133,13 @@ def test_reduction_keeps_the_optimum_even_from_too_few_columns(seed, spare, monk
 
 @pytest.mark.parametrize("spare", [0, 1])
 @pytest.mark.parametrize("seed", range(12))
-def test_branch_and_bound_finds_the_optimum_and_never_passes_it(seed, spare):
+def test_branch_and_bound_finds_the_optimum_and_never_passes_it(seed, spare, monkeypatch):
+    monkeypatch.setattr(Search, "improve", lambda search, scope: None)
     run, best = poorly_started(seed, spare)
     bounds = []
     run.listener = lambda progress: bounds.append(progress.bound)
-    lp = Relaxation(run.problem, run.check)
-    *_, solved = lp.solve(run, np.zeros(run.problem.m))
-    search(run, lp, solved.duals, 100_000)
+    triples.close_gap(run, np.zeros(run.problem.m), MipSettings(nodes=100_000))
+    assert "backend" not in run.stats
     assert run.done
     assert run.value == pytest.approx(best, rel=1e-6)
     assert max(bounds) <= best * (1 + 1e-12)

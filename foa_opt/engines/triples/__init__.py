@@ -1,27 +1,48 @@
-"""Any sum over triples: cubes, and cameras anywhere.
+"""Any objective over a set of allowed triples: sites, cubes, and cameras anywhere.
 
-`rounding` gets answers from the LP `relaxation`. `reduction` closes the gap, by `branch_and_bound`
-and then by MIP solves.
+Start at `steps`: it holds the triples as `columns`, prices the cameras by `sinkhorn`, and improves
+a `plan` by `augmenting` paths and `neighbourhoods`. `reduction` closes the gap, by the `tree` and
+then by MIP solves. A bottleneck is a search over `thresholds`. Where every pair is allowed and the
+triples are many, `dense` scans them instead of holding them.
 """
 
+from typing import Any
+
+import numpy as np
+
+from foa_opt.engines.triples import thresholds
+from foa_opt.engines.triples.columns import all_columns
+from foa_opt.engines.triples.reduction import search_exactly
+from foa_opt.engines.triples.steps import Search
 from foa_opt.run import Run
 from foa_opt.run.settings import MipSettings
-from foa_opt.schema.arrays import Floats
-from foa_opt.schema.problem import Costs
+from foa_opt.schema.costs import Costs
+
+DENSE_FROM = 200_000
+"""From this many triples on, local search and column generation beat holding a plain problem."""
 
 
-def relax(run: Run[Costs]) -> Floats | None:
-    """Local search, the LP bound and its rounding. Returns the cameras' potentials."""
-    from foa_opt.engines.triples.rounding import solve_and_round
+def relax(run: Run[Costs]) -> Any:
+    """Work until eps is proven or the means short of an exact search are spent."""
+    problem = run.problem
+    if problem.objective.bottleneck:
+        return thresholds.bisect(run)
+    if problem.plain and problem.triple_count() >= DENSE_FROM:
+        from foa_opt.engines.triples.dense import solve_and_round
 
-    return (
-        solve_and_round(run) if run.problem.plain and not run.problem.objective.bottleneck else None
-    )
+        potentials = solve_and_round(run)
+        if run.assignment is not None:
+            return potentials
+    return Search(run, all_columns(problem, run.check)).relax()
 
 
-def close_gap(run: Run[Costs], duals: Floats | None, settings: MipSettings) -> None:
-    """Exact search over the triples that reduced costs do not rule out."""
-    from foa_opt.engines.triples.reduction import reduce_and_solve
-    from foa_opt.mip.solve import solve_whole
+def close_gap(run: Run[Costs], duals: Any, settings: MipSettings) -> None:
+    """Exact search, from what `relax` returned or from a potential for each camera."""
+    if run.problem.objective.bottleneck:
+        thresholds.close_gap(run, duals, settings)
+    elif isinstance(duals, np.ndarray):
+        from foa_opt.engines.triples.dense import shortlist_and_search
 
-    solve_whole(run, settings) if duals is None else reduce_and_solve(run, duals, settings)
+        shortlist_and_search(run, duals, settings)
+    else:
+        search_exactly(duals, settings)

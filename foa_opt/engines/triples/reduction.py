@@ -1,63 +1,123 @@
-"""Close the gap of a sum objective with MIP solves over the triples that can still matter.
+"""Close the gap of a sum by exact search over the triples that can still matter.
 
-An assignment's loss is at least the LP bound plus the reduced cost of any one of its triples. So a
-triple whose reduced cost exceeds the gap is of no use. Where too many remain, the cheapest go
+An assignment's loss is at least the prices' bound plus the reduced cost of any one of its triples.
+So a triple whose reduced cost exceeds the gap is of no use. Where too many remain, the cheapest go
 first: their optimum narrows the gap, and that drops more.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from foa_opt.engines.triples.branch_and_bound import search
-from foa_opt.engines.triples.relaxation import Relaxation, affordable
-from foa_opt.engines.triples.rounding import round_and_solve
-from foa_opt.mip.solve import solve_sum, solve_whole
-from foa_opt.run import Run
+from foa_opt.engines.triples.columns import Columns, dual_bound
+from foa_opt.engines.triples.steps import Search
+from foa_opt.engines.triples.tree import Tree
+from foa_opt.numerics.rounding import MARGIN
 from foa_opt.run.preconditions import MAX_COLUMNS
 from foa_opt.run.settings import MipSettings
-from foa_opt.schema.arrays import Floats
-from foa_opt.schema.problem import Costs
+from foa_opt.schema.arrays import Ints
+from foa_opt.schema.triples import UNSERVED, Triples
 
-FIRST_COLUMNS = 20
-"""For each target, the columns of the first model."""
-GROWTH = 3
+TREE_TARGETS = 150
+"""Past this a problem falls into loosely tied parts, which cuts exploit and our tree does not."""
+TREE_COLUMNS, TREE_GROWTH = (4, 100), 1.25
+"""For each target, the columns under the tree's first cutoff and its last; their growth between."""
+PATIENCE = 10_000
+"""A tree is given up after this many nodes, plus ten times those of all trees before it.
+
+Costs of many scales make it explode at some cutoff, and there a MIP solver does better.
+"""
+NODES_AT_ONCE = 300
+FIRST_COLUMNS, MIP_GROWTH = 20, 3
+"""For each target, the columns of the first MIP; their growth from one to the next."""
 
 
-def reduce_and_solve(run: Run[Costs], potentials: Floats, settings: MipSettings) -> None:
-    """Go on from the run's assignment and the cameras' potentials, until eps is proven."""
-    problem = run.problem
-    if run.assignment is None and problem.n * problem.pair_count() <= MAX_COLUMNS:
-        # With no answer to compare with, nothing can be dropped.
-        solve_whole(run, settings)
-        return
-    if run.assignment is None or not affordable(problem):
-        run.stats["stop"] = "size-limit"
-        return
+class Shortlist:
+    """The columns that may beat the cutoff, in order of reduced cost."""
 
-    lp, priced_at = Relaxation(problem, run.check), run.loss
-    *_, solved = lp.solve(run, potentials)
-    duals, count = solved.duals, FIRST_COLUMNS * problem.n
-    round_and_solve(run, lp, solved)
-    if settings.nodes and not run.done:
-        search(run, lp, duals, settings.nodes)
+    def __init__(self, search: Search) -> None:
+        self.search, columns, prices = search, search.columns, search.prices
+        minima = columns.minima(prices)
+        self.bound = dual_bound(minima, prices, search.capacity)
+        self.limit = min(search.run.cutoff - self.bound, np.finfo(float).max)
+        kept, reduced = columns.within(prices, minima, max(0, self.limit))
+        order = np.argsort(reduced, kind="stable")
+        self._columns, self._reduced = kept[order], reduced[order]
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def first(self, count: int) -> tuple[Columns, float]:
+        """At most so many columns, and a bound on every assignment that uses another."""
+        search = self.search
+        useful = int(np.searchsorted(self._reduced, search.run.cutoff - self.bound, "right"))
+        count = min(count, useful)
+        rest = self._reduced[count] if count < len(self) else self.limit
+        outside = np.inf if rest == np.finfo(float).max else self.bound + float(rest)
+        return search.columns.take(np.sort(self._columns[:count])), min(outside, search.outside)
+
+
+def search_exactly(search: Search, settings: MipSettings) -> bool:
+    """Go on until eps is proven, and say whether every search ran to its end."""
+    run, shortlist = search.run, Shortlist(search)
+    if settings.nodes and run.assignment is not None and run.problem.n <= TREE_TARGETS:
+        branch_and_bound(shortlist, settings.nodes)
+    count = FIRST_COLUMNS * run.problem.n
     while not run.done:
-        if count > MAX_COLUMNS:
+        from foa_opt.mip.solve import solve_sum
+
+        if min(count, len(shortlist)) > MAX_COLUMNS:
             run.stats["stop"] = "size-limit"
+            return False
+        columns, outside = shortlist.first(count)
+        triples = _with_incumbent(search, columns.triples(run.problem))
+        if not solve_sum(run, triples, settings, outside, search.prices[:-1]):
+            return False
+        if len(columns.losses) < count:
+            break
+        count *= MIP_GROWTH
+    return True
+
+
+def branch_and_bound(shortlist: Shortlist, budget: int) -> None:
+    """Search under a cutoff that rises from the bound. Each search that ends proves its cutoff."""
+    search, run = shortlist.search, shortlist.search.run
+    problem, visited = run.problem, 0
+    count, most = (each * problem.n for each in TREE_COLUMNS)
+    margin = MARGIN * float(
+        np.abs(search.plan.losses).sum() + 2 * (search.capacity * search.prices).sum()
+    )
+    while not run.done:
+        columns, outside = shortlist.first(count)
+        cutoff = min(outside, run.cutoff)
+        tree = Tree(columns, search.capacity, search.prices, cutoff + margin)
+        allowed = min(budget - visited, PATIENCE + 10 * visited)
+        while not tree.finished:
+            run.check()
+            if (found := tree.search(tree.nodes + NODES_AT_ONCE)) is not None:
+                run.new_incumbent(_assignment(columns, found, problem.m))
+                cutoff = min(cutoff, run.cutoff)
+                tree.cutoff = min(
+                    cutoff + margin, np.nextafter(columns.losses[found].sum() - margin, -np.inf)
+                )
+            run.stats["nodes"] = visited + tree.nodes
+            if run.done or (tree.nodes > allowed and not tree.finished):
+                return
+        visited += tree.nodes
+        run.new_bound(problem.objective.sign * min(cutoff, tree.cutoff - margin))
+        if len(columns.losses) < count or count >= most:
             return
-        needed = run.cutoff - duals.dual_bound
-        targets, pairs, (*_, limit) = lp.cheapest(duals, needed, count)
-        own = np.column_stack([np.arange(problem.n), np.sort(problem.onto_halves(run.assignment))])
-        target, first, second = np.unique(np.vstack([lp.triples(targets, pairs), own]), axis=0).T
-        triples = problem.allowed(first, second, target)
-        finished = solve_sum(
-            run, triples, settings, duals.dual_bound + limit, -lp.potentials(duals)
-        )
-        if not finished:
-            return
-        if limit >= needed:
-            if not run.done and run.loss < priced_at:
-                # Duals found beside a far dearer answer can be too large to resolve this one.
-                reduce_and_solve(run, np.zeros(problem.m), replace(settings, nodes=0))
-            return
-        count *= GROWTH
+        count = int(TREE_GROWTH * count) + 1
+
+
+def _assignment(columns: Columns, chosen: Ints, dummy: int) -> Ints:
+    cameras = columns.cameras[chosen].astype(np.int64)
+    return np.where(cameras == dummy, UNSERVED, cameras)
+
+
+def _with_incumbent(search: Search, triples: Triples) -> Triples:
+    """The columns and those of the run's assignment, so that the solver can start from it."""
+    problem, best = search.run.problem, search.run.assignment
+    if best is None:
+        return triples
+    best = np.sort(problem.onto_halves(best))
+    own = Triples(best[:, 0], best[:, 1], np.arange(problem.n), problem.target_costs(best))
+    return Triples.joined([triples.where(~triples.used_by(best)), own])

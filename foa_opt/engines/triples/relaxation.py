@@ -66,12 +66,10 @@ class Relaxation:
         potentials[self.cameras] = duals.cameras
         return potentials
 
-    def cheapest(self, duals: Duals, limit: float, count: int) -> tuple[Ints, Ints, Floats]:
-        """At most `count` columns with reduced cost below `limit`, cheapest first.
+    def cheapest(self, duals: Duals, limit: float, count: int) -> tuple[Ints, Ints, float]:
+        """At most `count` columns with reduced cost below `limit`, in the order of their targets.
 
-        Returns their targets, pairs and reduced costs. The costs have one more entry: the least
-        that any other column can have. An assignment's loss is at least the dual bound plus the
-        reduced cost of any of its columns.
+        Returns their targets and pairs, and the least reduced cost that any other column can have.
         """
         paid = duals.cameras[self.lp.pairs].sum(axis=1)
         columns, costs = np.zeros(0, dtype=np.int64), np.zeros(0)
@@ -84,9 +82,8 @@ class Relaxation:
                 limit = float(np.partition(costs, count)[count])
                 keep = np.argpartition(costs, count)[:count]
                 columns, costs = columns[keep], costs[keep]
-        order = np.argsort(costs, kind="stable")
-        targets, pairs = np.divmod(columns[order], len(paid))
-        return targets, pairs, np.append(costs[order], limit)
+        targets, pairs = np.divmod(np.sort(columns), len(paid))
+        return targets, pairs, limit
 
     def _losses(self, targets: Ints, pairs: Ints | slice) -> Floats:
         if self._table is None:

@@ -1,0 +1,145 @@
+"""The entry point for a bare cube of costs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from foa_opt.methods import auto, exact
+from foa_opt.methods.settings import Exact
+from foa_opt.run import Progress, Run
+from foa_opt.schema.arguments import check_eps
+from foa_opt.schema.arrays import Floats
+from foa_opt.schema.costs import Costs
+from foa_opt.schema.cube import read_cube, shifted
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.solution import OPTIMAL_GAP, Certificate, Solution
+from foa_opt.schema.triples import UNSERVED
+from foa_opt.solve import carry_out, new_run
+
+ROUNDING = 2.0**-50
+"""The error of shifting a cost three times, as a share of the amounts."""
+SHRINKAGE = 1e-4
+"""Where the duals explain all but this share of a value, they may be hiding a constant."""
+
+
+def solve_costs(
+    costs: Any,
+    backend: str = "highs",
+    *,
+    maximise: bool = False,
+    miss_cost: ArrayLike | None = None,
+    warm_start: Solution | None = None,
+    eps: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+) -> Solution:
+    """Solve the axial 3D assignment problem: give each i a j and a k that no other i has.
+
+    Parameters
+    ----------
+    costs
+        An array of shape (p, q, r) with p <= q and p <= r. A triple is forbidden where it is inf,
+        masked, or absent from a scipy ``coo_array``.
+    backend
+        The MIP solver, should one be needed: ``highs``, ``cpsat``, ``scip`` or ``pyomo:NAME``.
+    maximise
+        Whether the greatest sum is wanted.
+    miss_cost
+        What an i adds to the sum if it goes without: one number, or one for each. With it, any
+        shape works.
+    warm_start
+        An earlier result of this function.
+    eps
+        The relative gap to prove. By default 1e-6, of the sum less any constants on slices.
+    time_limit, seed, threads, on_progress
+        As in `solve`.
+
+    Returns
+    -------
+    Solution
+        Row i of its assignment holds (j, k), or (-1, -1) for a miss.
+
+    Examples
+    --------
+    >>> best = foa.solve_costs([[[4, 1], [3, 9]], [[2, 8], [2, 7]]])
+    >>> best.value, best.assignment.tolist()
+    (3.0, [[0, 1], [1, 0]])
+    """
+    (cube, q), settings = read_cube(costs, maximise, miss_cost), Exact(backend, warm_start)
+    run = new_run(cube, OPTIMAL_GAP if eps is None else check_eps(eps), time_limit, seed, threads)
+    if warm_start is not None:
+        if not isinstance(warm_start, Solution) or warm_start.assignment is None:
+            raise InputError("warm_start must be a Solution that has an assignment")
+        start = warm_start.assignment
+        run.new_incumbent(np.where(start == UNSERVED, start, start + np.array([0, q])))
+
+    def work() -> None:
+        if eps is None:
+            _solve_without_constants(run, q, settings)
+        if not run.done or eps is not None:
+            exact.solve(run, settings, auto.NODES)
+
+    def finish(stop: str) -> Solution:
+        found = run.solution(settings.name, stop)
+        if (best := found.assignment) is not None:
+            best = np.where(best == UNSERVED, best, best - np.array([0, q]))
+        return replace(found, assignment=best)
+
+    return carry_out(run, work, finish, on_progress)
+
+
+def _solve_without_constants(run: Run[Costs], q: int, settings: Exact) -> None:
+    """Prove the gap on what assignments differ by, so that a constant cannot swallow it."""
+    potentials, before = np.zeros(run.problem.m), np.inf
+    while True:
+        cube, from_targets, from_cameras = shifted(run.problem, q, potentials)
+        inner = _inner_run(run, cube, from_targets, from_cameras)
+        if run.assignment is not None and cube.value(run.assignment) > SHRINKAGE * before:
+            return
+        exact.solve(inner, settings, auto.NODES)
+        run.stats |= inner.stats
+        if inner.infeasible:
+            run.prove_infeasible()
+        if not inner.certificate or not 0 < inner.loss < before or not inner.done:
+            return
+        # Forbidden triples can hide a slice's constant from the minima, but not from the duals.
+        potentials, before = from_cameras + _potentials(inner.certificate), inner.loss
+
+
+def _inner_run(
+    run: Run[Costs], cube: Costs, from_targets: Floats, from_cameras: Floats
+) -> Run[Costs]:
+    """A run on the shifted cube, which passes all that it finds on to the true one."""
+    moved = np.append(from_targets, from_cameras)
+    exact_sums = cube.whole and np.abs(moved).sum() < 2**52
+    noise = 0.0 if exact_sums else ROUNDING * float(np.abs(moved).sum())
+    inner = run.subproblem(cube, run.eps)
+    inner.absolute_gap = 8 * noise
+
+    def pass_on(_: Progress) -> None:
+        if inner.assignment is not None:
+            run.new_incumbent(inner.assignment, ties=True)
+        if proof := inner.certificate:
+            sign = -1 if proof.kind == "prices" else 1
+            proof = Certificate(
+                proof.kind, {proof.kind: sign * (from_cameras + _potentials(proof))}
+            )
+        bound = math.fsum([*moved, inner.dual_bound, -noise])
+        run.new_bound(run.problem.objective.sign * bound, proof)
+
+    if run.assignment is not None:
+        inner.new_incumbent(run.assignment)
+    inner.listener = pass_on
+    inner.new_bound(0.0)
+    return inner
+
+
+def _potentials(certificate: Certificate) -> Floats:
+    numbers = certificate.numbers[certificate.kind]
+    return -numbers if certificate.kind == "prices" else numbers

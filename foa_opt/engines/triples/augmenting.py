@@ -1,0 +1,111 @@
+"""Serve a missed target by shortest augmenting paths, which can fetch a camera from far away.
+
+Along a path each target gives up one camera, keeps its other, and takes the path's next camera.
+Its length is the rise in reduced costs, and it ends at a camera that has room.
+"""
+
+import heapq
+
+import numpy as np
+
+from foa_opt.engines.triples.columns import Columns
+from foa_opt.engines.triples.plan import NONE, Plan, Whole, assign, release
+from foa_opt.numerics.compiled import compiled
+from foa_opt.schema.arrays import Floats, Ints
+
+
+@compiled
+def serve_missed(plan: Plan, columns: Columns, prices: Floats, missed: Ints, budget: int) -> None:
+    """Try these targets in turn, until `budget` columns are scanned."""
+    starts, cameras, losses = columns
+    dummy, dearest = len(prices) - 1, 0.0
+    for i in range(dummy):
+        dearest = max(dearest, prices[i] if plan.room[i] > 0 else 0.0)
+    labels = np.full(dummy + 1, np.inf), np.empty((dummy + 1, 3), np.int64), np.zeros(1, np.int64)
+    for k in missed:
+        if labels[2][0] > budget:
+            return
+        least, best = np.inf, NONE
+        for c in range(starts[k], starts[k + 1]):
+            priced = losses[c] + prices[cameras[c, 0]] + prices[cameras[c, 1]]
+            if priced < least and cameras[c, 0] != dummy:
+                least, best = priced, c
+        miss = plan.losses[k]
+        reach = miss - least + 2 * dearest
+        if reach <= 0:
+            continue
+        # The target takes its best pair at once, and each camera that is then over capacity sheds.
+        undo = [(k, dummy, dummy, miss)]
+        release(plan, k)
+        assign(plan, k, np.int64(cameras[best, 0]), np.int64(cameras[best, 1]), losses[best])
+        gain = miss - losses[best]
+        for camera in (np.int64(cameras[best, 0]), np.int64(cameras[best, 1])):
+            if plan.room[camera] < 0 and gain > -np.inf:
+                gain -= _shed(plan, columns, prices, camera, reach, dearest, labels, undo)
+        while undo and not gain > 1e-12 * abs(miss):
+            target, first, second, loss = undo.pop()
+            release(plan, target)
+            assign(plan, target, first, second, loss)
+
+
+@compiled
+def _shed(
+    plan: Plan,
+    columns: Columns,
+    prices: Floats,
+    source: Whole,
+    reach: float,
+    dearest: float,
+    labels: tuple[Floats, Ints, Ints],
+    undo: list[tuple[int, int, int, float]],
+) -> float:
+    """Move one target off a camera, by Dijkstra's search. Returns the rise in loss, or inf."""
+    (starts, cameras, losses), (distances, steps, scanned) = columns, labels
+    heap, touched, shortest = [(0.0, source)], [source], reach + dearest
+    end: Whole = NONE
+    distances[source] = 0.0
+    while heap and heap[0][0] < min(reach, shortest):
+        distance, camera = heapq.heappop(heap)
+        if distance > distances[camera]:
+            continue
+        if plan.room[camera] > 0:
+            # A dear camera that stands idle is a waste, so it is worth a longer path.
+            if distance + dearest - prices[camera] < shortest:
+                end, shortest = camera, distance + dearest - prices[camera]
+            continue
+        seat = plan.first_seat[camera]
+        while seat != NONE:
+            k, kept = seat // 2, plan.cameras[seat // 2, 1 - seat % 2]
+            if not _on_path(steps, source, camera, k):
+                scanned[0] += starts[k + 1] - starts[k]
+                for c in range(starts[k], starts[k + 1]):
+                    if cameras[c, 0] == kept or cameras[c, 1] == kept:
+                        new = np.int64(cameras[c, 0]) + cameras[c, 1] - kept
+                        rise = losses[c] + prices[new] - plan.losses[k] - prices[camera]
+                        if distance + max(rise, 0.0) < distances[new]:
+                            if distances[new] == np.inf:
+                                touched.append(new)
+                            distances[new] = distance + max(rise, 0.0)
+                            steps[new, 0], steps[new, 1], steps[new, 2] = camera, k, c
+                            heapq.heappush(heap, (distances[new], new))
+            seat = plan.links[seat, 1]
+    for camera in touched:
+        distances[camera] = np.inf
+    rise = np.inf if end == NONE else 0.0
+    while end not in (NONE, source):
+        end, k, c = steps[end, 0], steps[end, 1], steps[end, 2]
+        undo.append((k, plan.cameras[k, 0], plan.cameras[k, 1], plan.losses[k]))
+        rise += losses[c] - plan.losses[k]
+        release(plan, k)
+        assign(plan, k, np.int64(cameras[c, 0]), np.int64(cameras[c, 1]), losses[c])
+    return float(rise)
+
+
+@compiled
+def _on_path(steps: Ints, source: Whole, camera: Whole, target: int) -> bool:
+    """Whether the path to a camera has moved this target already. It may move each only once."""
+    while camera != source:
+        if steps[camera, 1] == target:
+            return True
+        camera = steps[camera, 0]
+    return False

@@ -1,0 +1,187 @@
+"""The order of steps for a sum over held columns: prices and a bound, rounding, local search."""
+
+import numpy as np
+
+from foa_opt.engines.triples.augmenting import serve_missed
+from foa_opt.engines.triples.columns import Columns, capacities, dual_bound
+from foa_opt.engines.triples.neighbourhoods import Neighbourhoods, Scope
+from foa_opt.engines.triples.odd_sets import price_odd_sets
+from foa_opt.engines.triples.plan import Plan
+from foa_opt.engines.triples.sinkhorn import Sinkhorn
+from foa_opt.run import Run
+from foa_opt.schema.arrays import Floats
+from foa_opt.schema.costs import Costs
+from foa_opt.schema.solution import Certificate
+from foa_opt.schema.triples import UNSERVED
+
+ROUNDS = ((16, Scope(12, 15, 30)), (40, Scope(22, 20, 100)), (100, Scope(36, 25, 400)))
+"""Each round's passes at a temperature, and the scope of its neighbourhoods."""
+HEAT, COOLING = 0.5, 0.6
+"""The first temperature as a share of the gap for each target, and each next one's factor."""
+MAX_STAGES = 80
+PATIENCE, PROGRESS = 4, 0.02
+"""A round ends after this many sweeps in a row that close less than this share of the gap."""
+PENALTY = 20
+"""A first cap on a miss, in typical reduced costs. It keeps the prices in scale."""
+
+
+class Search:
+    """The best prices and plan for a run's problem.
+
+    A miss may be forbidden, or far dearer than any triple. The search then lowers it to a penalty.
+    That relaxes the problem, so its bounds hold, and a plan that pays no penalty is a true answer.
+    """
+
+    def __init__(self, run: Run[Costs], columns: Columns) -> None:
+        self.run, self.columns, self.capacity = run, columns, capacities(run.problem)
+        self.prices = np.zeros(len(self.capacity))
+        self.bound, self.outside = -np.inf, np.inf
+        """What the prices prove of these columns, and a bound on assignments that use any other."""
+        self.plan = Plan.empty(columns.n, self.capacity)
+        self._misses = columns.starts[1:] - 1
+        self._ceiling = np.inf
+        """No assignment has a greater loss, so a bound past it proves that there is none."""
+
+    def relax(self, rounds: int = len(ROUNDS), temperature: float | None = None) -> "Search":
+        """Alternate between prices and local search, with more effort in each round."""
+        run, problem = self.run, self.run.problem
+        least = self.columns.minima(self.prices)
+        if not problem.n:
+            run.new_incumbent(np.zeros((0, 2), np.int64))
+        self._report_bound(least, self.prices)
+        if run.done:
+            return self
+        problem.whole = problem.whole or self.columns.whole
+        penalty = self._first_penalty(least)
+        if run.prices is not None:
+            prices = np.append(run.prices, 0.0)
+            self._report_bound(self.columns.minima(prices), prices, keep=True)
+        self._start_from_incumbent(least + penalty)
+        for passes, scope in ROUNDS[:rounds]:
+            while not run.done:
+                self._anneal(passes, temperature)
+                self.improve(scope)
+                self._cut()
+                missed = self.plan.missed
+                lowered = self.plan.losses[missed] < problem.miss_losses[missed]
+                if run.done or not lowered.any() or penalty > self._ceiling - least.sum():
+                    break
+                penalty *= PENALTY
+                self._start_from_incumbent(least + penalty)
+        self.columns.losses[self._misses] = problem.miss_losses
+        run.prices = self.prices[:-1]
+        return self
+
+    def improve(self, scope: Scope) -> None:
+        """Sweep over the plan with augmenting paths and neighbourhoods, while that pays."""
+        run, plan, n, idle = self.run, self.plan, self.columns.n, 0
+        if run.done:
+            return
+        neighbourhoods = Neighbourhoods(self.columns, self.prices, run.rng)
+        while idle < (PATIENCE if n > scope.targets else 1) and not run.done:
+            before = plan.loss
+            if len(missed := plan.missed):
+                run.check()
+                order = run.rng.permutation(missed)
+                serve_missed(plan, self.columns, self.prices, order, 2 * len(self.columns.losses))
+            gap = max(plan.loss - self.bound, 1e-9 * abs(self.bound), 1e-300)
+            least_gain = max(0.99 * run.problem.whole, 1e-3 * gap / n, 1e-12 * abs(self.bound))
+            count = max(4, n // scope.targets) if n > scope.targets else 1
+            for seed in neighbourhoods.seeds(plan, count).tolist():
+                if not run.remaining or self._proves_eps(plan):
+                    break
+                neighbourhoods.solve(plan, seed, scope, 3 * gap / n, least_gain)
+            if plan.loss < before:
+                self._report(plan)
+            run.check()
+            idle = 0 if before - plan.loss > PROGRESS * gap else idle + 1
+
+    def plan_of_incumbent(self) -> Plan:
+        """The run's assignment, less any misses, completed greedily."""
+        run, plan = self.run, Plan.empty(self.columns.n, self.capacity)
+        if run.assignment is not None:
+            losses = run.problem.objective.sign * run.problem.target_costs(run.assignment)
+            served = np.flatnonzero(run.assignment[:, 0] != UNSERVED)
+            plan.fill(served, run.assignment[served], losses[served])
+        return plan.complete(self.columns, self.prices)
+
+    def _first_penalty(self, least: Floats) -> float:
+        most = self.columns.maxima()
+        self._ceiling = float(most.sum() + 1e-9 * np.abs(most).sum())
+        step = 1 + len(self.columns.losses) // 500
+        owners = np.searchsorted(
+            self.columns.starts, np.arange(0, len(self.columns.losses), step), "right"
+        )
+        rises = self.columns.losses[::step] - least[owners - 1]
+        rises = np.sort(rises[(rises > 0) & (rises < np.inf)])
+        return float(PENALTY * rises[len(rises) // 2] if len(rises) else max(1, *np.abs(least)))
+
+    def _start_from_incumbent(self, penalties: Floats) -> None:
+        self.columns.losses[self._misses] = np.minimum(self.run.problem.miss_losses, penalties)
+        self.bound = dual_bound(self.columns.minima(self.prices), self.prices, self.capacity)
+        served = np.setdiff1d(np.flatnonzero(self.plan.losses < np.inf), self.plan.missed)
+        if self.run.assignment is None or len(served):
+            earlier = served, self.plan.cameras[served], self.plan.losses[served]
+            self.plan = Plan.empty(self.columns.n, self.capacity).fill(*earlier)
+            self.plan.complete(self.columns, self.prices)
+        else:
+            self.plan = self.plan_of_incumbent()
+        self._report(self.plan)
+
+    def _anneal(self, passes: int, temperature: float | None) -> None:
+        """Cool until the smoothing costs the bound little, and round the flow on the way."""
+        run, n = self.run, self.columns.n
+        sinkhorn, last = Sinkhorn(self.columns, self.capacity, self.prices), self.bound
+        temperature = temperature or HEAT * (self.plan.loss - self.bound) / n
+        coldest = 1e-9 * (temperature + np.abs(self.plan.losses).mean())
+        for _ in range(MAX_STAGES):
+            if run.done or temperature <= coldest:
+                return
+            sinkhorn.stage(temperature, passes, run.check)
+            bound = self._report_bound(sinkhorn.minima, sinkhorn.prices)
+            if bound - last < 0.3 * n * temperature:  # More, and the prices are still on their way.
+                plan = Plan.empty(n, self.capacity).fill(*sinkhorn.likeliest())
+                if plan.complete(self.columns, sinkhorn.prices).loss < self.plan.loss:
+                    self.plan = plan
+                    self._report(plan)
+                wanted = max(run.eps * abs(self.bound), (self.plan.loss - self.bound) / passes / 4)
+                if n * temperature < wanted * 10 / passes:
+                    return
+                temperature *= COOLING
+            last = bound
+
+    def _cut(self) -> None:
+        run = self.run
+        if run.done or run.problem.plain or not self.prices.any():
+            return
+        bound, prices, sets, set_prices = price_odd_sets(self.columns, self.capacity, self.prices)
+        if set_prices.any():
+            numbers = {"prices": prices[:-1], "sets": sets[:-1], "set_prices": set_prices[:-1]}
+            run.new_bound(run.problem.objective.sign * bound, Certificate("prices", numbers))  # type: ignore[arg-type]
+
+    def _proves_eps(self, plan: Plan) -> bool:
+        run = self.run
+        return (
+            run.assignment is not None
+            and plan.loss - run.dual_bound < 0.999 * run.eps * abs(run.dual_bound)
+            and plan.loss < run.loss
+        )
+
+    def _report(self, plan: Plan) -> None:
+        missed, problem = plan.missed, self.run.problem
+        if plan.loss < self.run.loss and (problem.miss_losses[missed] < np.inf).all():
+            self.run.new_incumbent(plan.assignment())
+
+    def _report_bound(self, minima: Floats, prices: Floats, *, keep: bool = False) -> float:
+        run, problem = self.run, self.run.problem
+        bound = dual_bound(minima, prices, self.capacity) if (minima < np.inf).all() else np.inf
+        if bound > self.bound or keep:
+            self.bound, self.prices = bound, prices
+        if bound == np.inf or bound > self._ceiling:
+            run.prove_infeasible()
+        elif bound > run.dual_bound or not run.certificate:
+            kind, numbers = (
+                ("potentials", -prices[:-1]) if problem.plain else ("prices", prices[:-1])
+            )
+            run.new_bound(problem.objective.sign * bound, Certificate(kind, {kind: numbers}))
+        return bound

@@ -1,0 +1,163 @@
+"""A bottleneck over allowed triples: bisect on a threshold that every target must stay under.
+
+Each threshold is a sum with losses of 0 and inf. A plan for it is a better answer, and prices that
+prove it infeasible are the weights of a bound.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from foa_opt.engines.triples.columns import Columns, all_columns
+from foa_opt.engines.triples.reduction import search_exactly
+from foa_opt.engines.triples.steps import ROUNDS, Search
+from foa_opt.numerics.rounding import MARGIN
+from foa_opt.run import Run, Stopped
+from foa_opt.run.settings import MipSettings
+from foa_opt.schema.arrays import Floats
+from foa_opt.schema.costs import Costs, Index
+from foa_opt.schema.objectives import SUM_OF_COSTS
+from foa_opt.schema.solution import Certificate
+from foa_opt.schema.triples import Triples
+
+TEMPERATURE = 0.03
+"""The first temperature for a threshold, where a target that breaks it costs 1."""
+TIDY_EPS = 0.05
+"""The gap to which the targets that are not the worst are optimised, for their sum."""
+TRIALS = 12
+"""The most thresholds that one round may leave undecided."""
+
+
+class Under(Costs):
+    """The triples and misses of a problem whose loss is under a threshold, at `weight` times it."""
+
+    plain = False
+
+    def __init__(self, full: Costs, threshold: float, weight: float) -> None:
+        self.full, self.threshold, self.weight = full, threshold, weight
+        self.n, self.m, self.objective, self.capacity = full.n, full.m, SUM_OF_COSTS, full.capacity
+        self.miss_losses = self.kept(full.miss_losses)
+
+    def kept(self, losses: Floats) -> Floats:
+        """The full problem's losses, as they count here."""
+        under = losses < self.threshold
+        return np.where(under, self.weight * np.where(under, losses, 0), np.inf)
+
+    def costs(self, first: Index, second: Index, target: Index) -> Floats:
+        return self.kept(self.full.losses(first, second, target))
+
+    def triple_blocks(self) -> Iterator[Triples]:
+        return (self.allowed(b.first, b.second, b.target) for b in self.full.triple_blocks())
+
+    def columns(self, full: Columns) -> Columns:
+        """The full problem's columns, as they count here."""
+        keep = full.losses < self.threshold
+        keep[full.starts[1:] - 1] = True
+        some = full.take(np.flatnonzero(keep))
+        return some._replace(losses=self.kept(some.losses))
+
+
+def bisect(run: Run[Costs]) -> Columns:
+    """Narrow the gap from both ends, around the thresholds that stay undecided."""
+    problem = run.problem
+    columns = all_columns(problem, run.check)
+    if not problem.n:
+        run.new_incumbent(np.zeros((0, 2), np.int64))
+        run.new_bound(0.0)
+        return columns
+    _prove(run, float(columns.minima(np.zeros(problem.m + 1)).max()), np.zeros(problem.m))
+    if not run.infeasible:
+        _minimise_sum(run, columns)
+    for rounds in range(1, len(ROUNDS)):
+        undecided: list[float] = []
+        # The hardest target alone often decides, so the first trial is just over its least loss.
+        threshold: float | None = run.dual_bound + 0.5 * run.eps * abs(run.dual_bound) + 1e-300
+        while threshold is not None and not run.done and len(undecided) < TRIALS:
+            if not _decide(run, columns, threshold, rounds).run.done:
+                undecided.append(threshold)
+            threshold = _next_threshold(run, undecided)
+    if run.done:
+        _tidy(run, columns)
+    return columns
+
+
+def close_gap(run: Run[Costs], columns: Columns, settings: MipSettings) -> None:
+    """Ask the exact search for an assignment under the cutoff, until there is none."""
+    while not run.done:
+        # The incumbent is often optimal, so one refusal here beats a bisection's several.
+        threshold = run.cutoff
+        search = _decide(run, columns, threshold, 1)
+        if not search.run.done:
+            search_exactly(search, settings)
+            run.stats |= search.run.stats | {"thresholds": run.stats.get("thresholds", 0) + 1}
+            if search.run.infeasible:
+                _prove(run, _level(columns, threshold), None)
+            elif search.run.assignment is None or not run.new_incumbent(search.run.assignment):
+                break
+    _tidy(run, columns)
+
+
+def _decide(run: Run[Costs], columns: Columns, threshold: float, rounds: int) -> Search:
+    under = Under(run.problem, threshold, 0.0)
+    search = Search(run.subproblem(under, 0.5), under.columns(columns))
+    if (best := run.assignment) is not None:
+        losses = under.kept(run.problem.objective.sign * run.problem.target_costs(best))
+        served = np.flatnonzero((losses == 0) & (best[:, 0] >= 0))
+        search.plan.fill(served, best[served], losses[served])
+    search.relax(rounds, TEMPERATURE)
+    if search.run.assignment is not None:
+        run.new_incumbent(search.run.assignment)
+    elif search.run.infeasible:
+        _prove(run, _level(columns, threshold), search.prices[:-1])
+    return search
+
+
+def _next_threshold(run: Run[Costs], undecided: list[float]) -> float | None:
+    """The middle of the wider stretch on either side of the undecided ones, if that is wide."""
+    if run.assignment is None:
+        return None
+    inside = [each for each in undecided if run.dual_bound < each < run.loss]
+    stretches = (
+        (run.dual_bound, min(inside, default=run.loss)),
+        (max(inside, default=run.loss), run.loss),
+    )
+    low, high = max(stretches, key=lambda ends: ends[1] - ends[0])
+    narrow = max(run.eps * abs(run.loss) / 4, (run.loss - run.dual_bound) / 8, 1e-9 * abs(run.loss))
+    return (low + high) / 2 if high - low > narrow else None
+
+
+def _level(columns: Columns, threshold: float) -> float:
+    """The least loss that is not under the threshold: the bound, if no assignment is under it."""
+    return float(columns.losses.min(where=columns.losses >= threshold, initial=np.inf))
+
+
+def _prove(run: Run[Costs], level: float, weights: Floats | None) -> None:
+    if level == np.inf:
+        run.prove_infeasible()
+        return
+    bound = run.problem.objective.sign * (level - MARGIN * abs(level))
+    numbers = {"threshold": np.array([bound]), "weights": weights}
+    run.new_bound(bound, None if weights is None else Certificate("threshold", numbers))  # type: ignore[arg-type]
+
+
+def _minimise_sum(run: Run[Costs], columns: Columns) -> None:
+    """Report an assignment of small sum, among those no worse than the incumbent."""
+    under = Under(run.problem, np.nextafter(run.loss + MARGIN * abs(run.loss), np.inf), 1.0)
+    inner = run.subproblem(under, TIDY_EPS)
+    if run.assignment is not None:
+        inner.new_incumbent(run.assignment)
+    try:
+        Search(inner, under.columns(columns)).relax(1)
+    finally:
+        if inner.assignment is not None:
+            run.new_incumbent(inner.assignment, ties=True)
+    if inner.infeasible:
+        run.prove_infeasible()
+
+
+def _tidy(run: Run[Costs], columns: Columns) -> None:
+    """The value ignores all but the worst target. A user does not: serve the others well too."""
+    if run.assignment is not None:
+        with suppress(Stopped):
+            _minimise_sum(run, columns)
