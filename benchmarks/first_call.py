@@ -12,11 +12,17 @@ import tempfile
 from pathlib import Path
 from statistics import geometric_mean, median
 
+import numpy as np
+
 import foa_opt as foa
 from benchmarks.common import figure, print_table, timed
+from benchmarks.places import around
 from foa_opt.generate import LINE_FAMILIES
 
 PLANE_FAMILIES = "scattered", "circle"
+SITES = "single", "shared"
+"""Two cameras for each target, or eight that each watch several."""
+LAYOUTS = {tuple(LINE_FAMILIES): "line", PLANE_FAMILIES: "plane", SITES: "site"}
 CASES = [
     ("min-sum-ratios", LINE_FAMILIES),
     ("max-sum-angles", LINE_FAMILIES),
@@ -29,7 +35,19 @@ CASES = [
     ("min-sum-cosecant", PLANE_FAMILIES),
     ("min-sum-deviation", PLANE_FAMILIES),
     ("max-min-angle", PLANE_FAMILIES),
+    ("min-sum-error", SITES),
+    ("min-max-error", SITES),
 ]
+
+
+def instance_of(family, n, seed):
+    """A generated family, or people in a hall with cameras round it."""
+    if family not in SITES:
+        return foa.generate(family, n, seed)
+    count, capacity = (2 * n, 1) if family == "single" else (8, -(-n // 3))
+    site = foa.Site(around(0, 0, 30, 20, count), max_range=20, capacity=capacity)
+    people = np.random.default_rng(seed).uniform([1, 1], [29, 19], (n, 2))
+    return foa.Instance(site, people, miss_cost=0.1)
 
 
 def seconds(arguments, cache, cpu):
@@ -55,10 +73,10 @@ def measure(objective, instance, cpu):
 def row(objective, families, n, seeds, cpu):
     unit = median(seconds(["--version"], "", cpu) for _ in range(3))
     cases = [(family, seed) for family in families for seed in range(1, seeds + 1)]
-    times = [measure(objective, foa.generate(family, n, seed), cpu) for family, seed in cases]
+    times = [measure(objective, instance_of(family, n, seed), cpu) for family, seed in cases]
     first, later = ([each / unit for each in column] for column in zip(*times, strict=True))
     figures = geometric_mean(first), max(first), geometric_mean(later), max(later)
-    layout = "plane" if families == PLANE_FAMILIES else "line"
+    layout = LAYOUTS[tuple(families)]
     return [objective, layout, *map(figure, figures), cases[first.index(max(first))][0]]
 
 

@@ -29,9 +29,9 @@ def bits(value):
     return type(value), np.asarray(value).tobytes()
 
 
-@pytest.mark.usefixtures("interpreting")
-@pytest.mark.parametrize("objective", truth.OBJECTIVES)
-def test_the_kernels_of_a_small_solve_are_interpreted_bit_for_bit(objective, monkeypatch):
+@pytest.fixture
+def compared(monkeypatch, interpreting):
+    """Each kernel's first calls run both ways, and must agree. Lists those that did."""
     calls = []
 
     def both(kernel, *arguments):
@@ -45,9 +45,22 @@ def test_the_kernels_of_a_small_solve_are_interpreted_bit_for_bit(objective, mon
         return result
 
     monkeypatch.setattr(_Kernel, "__call__", both)
+    return calls
+
+
+@pytest.mark.parametrize("objective", truth.OBJECTIVES)
+def test_the_kernels_of_a_small_solve_are_interpreted_bit_for_bit(objective, compared):
     for family in ["multiscale", "clustered"] + ["scattered"] * ("ratio" not in objective):
         foa.solve(foa.generate(family, 12, seed=1), objective)
-    assert calls
+    assert compared
+
+
+@pytest.mark.parametrize("objective", ["min-sum-error", "min-max-error"])
+def test_so_are_those_of_a_small_site(objective, compared):
+    rng = np.random.default_rng(1)
+    site = foa.Site(rng.uniform(0, 30, (12, 2)), capacity=2, max_range=22)
+    foa.solve(foa.Instance(site, rng.uniform(0, 30, (12, 2)), miss_cost=0.2), objective)
+    assert compared
 
 
 def count_then_divide(counts, divisor):
@@ -127,12 +140,14 @@ import sys
 import foa_opt as foa
 for objective in ("min-sum-ratios", "min-max-ratio", "max-sum-angles"):
     print(foa.solve(foa.generate("clustered", 12, seed=1), objective).gap <= 0.01)
-print("numba" in sys.modules)
+site = foa.Site(foa.generate("scattered", 4).cameras, capacity=3)
+print(foa.solve(foa.Instance(site, foa.generate("scattered", 12, 1).targets)).gap <= 0.01)
+print("numba" in sys.modules, "scipy.optimize" in sys.modules)
 """
 
 
-def test_small_solves_do_not_load_numba(tmp_path):
-    assert python(SMALL_SOLVES, tmp_path) == ["True", "True", "True", "False"]
+def test_small_solves_do_not_load_numba_or_scipys_optimisers(tmp_path):
+    assert python(SMALL_SOLVES, tmp_path) == ["True"] * 4 + ["False"] * 2
 
 
 DAMAGED_CACHE = """
