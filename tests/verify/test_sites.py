@@ -96,6 +96,31 @@ def test_verdicts_agree_with_an_independent_optimum(objective, small, monkeypatc
             answer = verdict.better
 
 
+def test_an_odd_set_closes_the_gap_that_half_a_pair_leaves():
+    # Three cameras serve one target, where the LP serves one and a half. The fourth is far away.
+    site = foa.Site([(0, 0), (1, 0), (0, 1), (99, 0)], max_range=9)
+    instance = foa.Instance(site, [(2, 2), (3, 3)], miss_cost=1)
+    problem = Problem(instance, foa.Objective("misses", lambda i, j, k: 0))
+
+    def bound(sets, set_prices, prices=(0, 0, 0, 0)):
+        return dual_bound(problem, "prices", prices=prices, sets=sets, set_prices=set_prices)
+
+    assert bound([4] * 4, [9] * 4, prices=[0.5, 0.5, 0.5, 0]) == pytest.approx(0.5)
+    assert bound([2, 2, 2, 4], [0, 0, 1, 0]) == pytest.approx(1)
+    assert bound([2, 2, 2, 2], [0, 0, 1, 0]) == pytest.approx(0)
+    assert bound([2, 2, 3, 3], [0, 0, 1, 1]) == pytest.approx(-2)
+    assert bound([2, 2, 2, 2], [0, 0, -1, 0]) == bound([2, 2, 2, 5], [0] * 4) == -math.inf
+
+
+@pytest.mark.parametrize("objective", ["min-sum-error", "min-max-error", "max-sum-angles"])
+@pytest.mark.parametrize("family", ["site-short", "site-walls"])
+@pytest.mark.filterwarnings("ignore:.*over 90 degrees")
+def test_the_engines_own_certificate_certifies_a_site(family, objective):
+    instance = foa.generate(family, 52)
+    verdict = foa.verify(instance, foa.solve(instance, objective, eps=0.05))
+    assert verdict.reason.endswith("by the solution's certificate.")
+
+
 def test_a_hidden_sight_an_overload_and_a_forbidden_miss_are_refuted_in_words():
     cameras, wall = [(0, 0), (9, 0), (9, 9), (0, 9)], [(6, 7), (8, 5)]
     site = foa.Site(cameras, list("ABCD"), capacity=[2, 1, 1, 1], obstacles=[wall])

@@ -49,11 +49,11 @@ def counted_bound(problem: Problem, limit: float, check_time: Check = lambda: No
 
     Raises `Rejected` if the attempt fails.
     """
-    reader = Reader(problem, Certificate("", {}), check_time)
+    reader = Reader(problem, Certificate("prices", {"prices": np.zeros(problem.m)}), check_time)
     if limit == np.inf or problem.objective.bottleneck:
         return _checked(lambda _: threshold.counted_bound(reader, limit), reader)
     reader.require(not problem.textbook)
-    return _checked(lambda _: prices.bound_at(reader, np.zeros(problem.m)), reader)
+    return _checked(prices.dual_bound, reader)
 
 
 def _checked(proof: Callable[[Reader], float], reader: Reader) -> float:

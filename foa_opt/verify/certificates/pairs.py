@@ -22,11 +22,11 @@ def dearest_cameras(problem: Problem, prices: Floats) -> Floats:
     return np.sort(prices)[-2 * problem.n :]
 
 
-def whole_supply(problem: Problem, prices: Floats) -> Floats:
-    """The price of each camera's whole capacity, whose sum no assignment can exceed."""
+def whole_supply(capacity: Ints, prices: Floats) -> Floats:
+    """The price of each whole capacity. No assignment can pay more than their sum."""
     if prices.min() < 0:
-        raise Rejected(f"it gives a camera the negative number {prices.min():.6g}")
-    return problem.capacity * prices
+        raise Rejected(f"it has the negative price or weight {prices.min():.6g}")
+    return capacity * prices
 
 
 def fronts(problem: Problem, prices: Floats) -> tuple[Ints, Ints]:
@@ -47,22 +47,18 @@ def target_blocks(reader: Reader, costs_each: int) -> Iterator[Ints]:
         yield np.arange(start, min(start + size, n))
 
 
-def least_options(reader: Reader, prices: Floats, charge: Callable[[Floats], Floats]) -> Floats:
-    """Each target's cheapest allowed pair or miss, at ``charge(loss)`` plus the cameras' prices."""
+def least_options(
+    reader: Reader, pair_price: Callable[[Index, Ints], Floats], charge: Callable[[Floats], Floats]
+) -> Floats:
+    """Each target's cheapest allowed pair or miss, at ``charge(loss)`` plus the pair's price."""
     problem = reader.problem
     least = charge(problem.miss_losses).astype(np.float64)
     # The costs count as `evaluate` computes them, whatever over- or underflows on the way.
     with np.errstate(all="ignore"):
-        if problem.plain:
-            afford(problem.n * problem.pair_count())
-        else:
-            afford(problem.triple_count())
-            afford(problem.sights.pair_counts().max(), "pairs of one target", PAIR_LIMIT)
-        for first, second, targets, losses in (
-            _every_pair(reader) if problem.plain else _seen(reader)
-        ):
+        blocks = _every_pair(reader) if problem.plain else _seen(reader)
+        for first, second, targets, losses in blocks:
             with np.errstate(all="raise"):
-                totals = charge(losses) + (prices[first] + prices[second])
+                totals = charge(losses) + pair_price(first, second)
             np.minimum.at(least, targets, totals.min(axis=1) if problem.plain else totals)
     return least
 
@@ -70,6 +66,7 @@ def least_options(reader: Reader, prices: Floats, charge: Callable[[Floats], Flo
 def _every_pair(reader: Reader) -> Iterator[tuple[Index, Ints, Ints, Floats]]:
     """Blocks with one first camera, a row for each target and a column for each second camera."""
     problem = reader.problem
+    afford(problem.n * problem.pair_count())
     for first in range(problem.m - 1):
         second = np.arange(first + 1, problem.m)
         for targets in target_blocks(reader, len(second)):
@@ -78,6 +75,9 @@ def _every_pair(reader: Reader) -> Iterator[tuple[Index, Ints, Ints, Floats]]:
 
 def _seen(reader: Reader) -> Iterator[tuple[Index, Ints, Ints, Floats]]:
     """Flat blocks of the triples whose cameras both see the target."""
-    for block in reader.problem.triple_blocks():
+    problem = reader.problem
+    afford(problem.triple_count())
+    afford(problem.sights.pair_counts().max(), "pairs of one target", PAIR_LIMIT)
+    for block in problem.triple_blocks():
         reader.check_time()
-        yield block.first, block.second, block.target, reader.problem.objective.sign * block.cost
+        yield block.first, block.second, block.target, problem.objective.sign * block.cost

@@ -46,11 +46,9 @@ class _Knots:
 
 
 def _knots(reader: Reader, side: str, distances: Floats) -> _Knots:
-    ranks = reader.numbers(f"{side}_ranks")
+    ranks = reader.indices(f"{side}_ranks", len(distances) - 1)
     potentials = reader.numbers(f"{side}_potentials", len(ranks))
-    if (ranks != ranks.round()).any() or ranks.min() < 0 or ranks.max() >= len(distances):
-        raise Rejected(f"its {side}_ranks are not whole numbers from 0 to {len(distances) - 1}")
-    at = distances[ranks.astype(np.int64)]
+    at = distances[ranks]
     gaps = np.diff(at)
     if (gaps <= 0).any() or at[0] != distances[0] or at[-1] != distances[-1]:
         raise Rejected(f"its {side} knots do not rise strictly from the first camera to the last")

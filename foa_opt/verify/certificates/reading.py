@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from foa_opt.run import Check
-from foa_opt.schema.arrays import Floats
+from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Certificate
 
@@ -46,6 +46,13 @@ class Reader:
         if not np.isfinite(array).all():
             raise Rejected(f"its {name} are not all finite")
         return np.where(np.abs(array) < NEGLIGIBLE, 0.0, array)
+
+    def indices(self, name: str, largest: int, count: int | None = None) -> Ints:
+        """Like `numbers`, for whole numbers from 0 to `largest`."""
+        array = self.numbers(name, count)
+        if (array != array.round()).any() or array.min() < 0 or array.max() > largest:
+            raise Rejected(f"its {name} are not whole numbers from 0 to {largest}")
+        return array.astype(np.int64)
 
 
 def afford(count: int, what: str = "costs", limit: int = WORK_LIMIT) -> None:

@@ -38,6 +38,14 @@ def rules_out(reader: Reader, weights: Floats, limit: float) -> bool:
     cosecants = problem.textbook and problem.objective.measure == "cosecant"
     if cosecants and problem.instance.line and rules_out_on_sides(reader, weights, limit):
         return True
-    supply = dearest_cameras(problem, weights) if problem.plain else whole_supply(problem, weights)
-    needs = least_options(reader, weights, lambda losses: np.where(losses < limit, 0, np.inf))
+    supply = (
+        dearest_cameras(problem, weights)
+        if problem.plain
+        else whole_supply(problem.capacity, weights)
+    )
+    needs = least_options(
+        reader,
+        lambda i, j: weights[i] + weights[j],
+        lambda losses: np.where(losses < limit, 0, np.inf),
+    )
     return lower_sum(needs, -supply) > 0
