@@ -2,6 +2,7 @@
 
 import json
 import re
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -88,7 +89,7 @@ def test_export_scales_the_costs(foa):
 
 
 def test_study_of_a_site_records_a_command_that_resumes_it(foa, monkeypatch):
-    monkeypatch.setattr("foa_opt.compare.report.pictures", lambda *_: [])
+    monkeypatch.setattr(import_module("foa_opt.compare.report"), "pictures", lambda *_: [])
     assert foa(f"compare {SITE} --miss-cost 0 --methods brute-force --output study").code == 0
     command = re.search(r"foa (compare [^<]*)", Path("study/report.html").read_text())[1]
     assert "resuming: 1 of 1" in foa(command).err
