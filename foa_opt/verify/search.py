@@ -5,8 +5,10 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from foa_opt.engines.triples.columns import MAX_TRIPLES
 from foa_opt.methods import auto, brute_force
 from foa_opt.run import Progress, Run, supervise
+from foa_opt.schema.errors import InputError
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Certificate
 from foa_opt.verify.case import Case, Proof
@@ -80,7 +82,12 @@ def _solve(case: Case, eps: float, deadline: float) -> bool:
         if case.refutes(progress.value):
             run.cancel()
 
-    _carry_out(run, lambda: auto.solve(run, None), stop_once_refuted)
+    try:
+        _carry_out(run, lambda: auto.solve(run, None), stop_once_refuted)
+    except InputError as refusal:
+        if case.problem.triple_count() <= MAX_TRIPLES:
+            raise
+        case.notes.append(f"The verifier cannot search: {refusal}.")
     case.new_incumbent(run.assignment, Grounds.SEARCH)
     if case.refutes(case.best_value):
         return False

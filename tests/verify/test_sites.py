@@ -184,6 +184,14 @@ def test_a_threshold_on_a_line_is_not_split_where_priorities_scale_the_cosecant(
     assert dual_bound(problem, "threshold", threshold=1.001 * best, weights=[0, 0]) == -math.inf
 
 
+def test_a_site_that_is_too_large_to_search_is_undecided():
+    points = np.random.default_rng(0).uniform(0, 99, (1100, 2))
+    instance = foa.Instance(foa.Site(points[100:]), points[:100], miss_cost=1)
+    verdict = foa.verify(instance, claim("min-sum-error", np.arange(200).reshape(-1, 2)))
+    assert (verdict.result, verdict.grounds) == ("undecided", None)
+    assert "max_range" in verdict.reason
+
+
 def test_a_verdict_displays_as_a_table():
     instance = foa.generate("uniform", 2)
     verdict = foa.verify(instance, foa.solve(instance))
