@@ -45,7 +45,7 @@ def test_the_command_prints_a_summary_writes_a_report_and_resumes(tmp_path, monk
         ("--family uniform --sizes 4 --methods shift,", "unknown method ''"),
         ("--family uniform --sizes 4 --jobs 2 --scheduler 127.0.0.1:1", "jobs and scheduler"),
         ("site.csv site.csv", "given 2 times"),
-        ("--cameras cameras.csv", "both --cameras and --targets"),
+        ("--cameras cameras.csv", "both --targets and one of --cameras"),
     ],
 )
 def test_bad_arguments_get_one_line_and_exit_code_2(arguments, message, capsys):
