@@ -1,14 +1,15 @@
 """The bottleneck objectives: against the cold all-pairs model, the last gap, and at size."""
 
-import argparse
 import warnings
 from contextlib import suppress
+from statistics import geometric_mean
 
 import numpy as np
 
 import foa_opt as foa
 from benchmarks.baseline import race
 from benchmarks.common import figure, print_table, timed
+from benchmarks.lines import LAYOUTS, layout, run_parts
 from foa_opt.engines.bottleneck import relax
 from foa_opt.engines.bottleneck.threshold_search import columns_below, search_threshold
 from foa_opt.generate import LINE_FAMILIES
@@ -28,7 +29,7 @@ def one_variable(run, weights, settings):
     minimise_worst(run, triples, settings)
 
 
-def close(relaxed, model, cap=5):
+def close(relaxed, model, cap):
     run = Run(relaxed.problem, time_limit=cap)
     run.new_incumbent(relaxed.assignment)
     run.new_bound(relaxed.bound)
@@ -36,7 +37,7 @@ def close(relaxed, model, cap=5):
         model(run, relaxed.certificate.numbers["weights"], foa.Exact())
 
 
-def last_gap(seeds, n=20):
+def closing_times(seeds, cap, n=20):
     """Both models' total time from the threshold bound to 1e-6, on the seeds that leave a gap."""
     for objective, family in [(RATIO, "uniform"), (ANGLE, "uniform"), *IN_THE_PLANE]:
         runs = [Run(Problem(foa.generate(family, n, seed), objective)) for seed in range(seeds)]
@@ -44,29 +45,58 @@ def last_gap(seeds, n=20):
             relax(run)
         if runs := [run for run in runs if not run.done]:
             models = one_variable, search_threshold
-            one, search = (sum(timed(close, run, model)[1] for run in runs) for model in models)
+            one, search = (sum(timed(close, run, each, cap)[1] for run in runs) for each in models)
             yield [objective, family, len(runs), *map(figure, [one, search, one / search])]
 
 
-def at_size(time_limit=10):
-    lines = [(RATIO, "uniform"), (RATIO, "multiscale"), (ANGLE, "uniform")]
-    for objective, family in [*lines, (ANGLE, "scattered"), (COSECANT, "scattered")]:
-        instances = (foa.generate(family, n) for n in SIZES)
-        runs = (timed(foa.solve, each, objective, time_limit=time_limit) for each in instances)
-        yield [objective, family, *(f"{found.gap:.1%} in {figure(s)} s" for found, s in runs)]
+def baseline(options):
+    race(ON_A_LINE, n=30, eps=0.01, cap=options.cap or 2, seeds=options.seeds, all_pairs=True)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
-    seeds = parser.parse_args().seeds
-    warnings.filterwarnings("ignore", ".*over 90 degrees")
-    foa.solve(foa.generate("uniform", 20), ANGLE, eps=1e-3)  # Imports and compiles.
-    race(ON_A_LINE, n=30, eps=0.01, cap=2, seeds=seeds, all_pairs=True)
+def last_gap(options):
     heads = ["objective", "family", "seeds", "one variable, s", "threshold search, s", "speed-up"]
-    print_table(heads, last_gap(3 * seeds))
-    print_table(["objective", "family", *(f"n = {n:,}" for n in SIZES)], at_size())
+    print_table(heads, closing_times(3 * options.seeds, options.cap or 5))
+
+
+def sizes(options):
+    """The gap on one seed, after 10 s at most."""
+
+    def rows():
+        lines = [(RATIO, "uniform"), (RATIO, "multiscale"), (ANGLE, "uniform")]
+        for objective, family in [*lines, (ANGLE, "scattered"), (COSECANT, "scattered")]:
+            instances = (foa.generate(family, n) for n in SIZES)
+            runs = (timed(foa.solve, each, objective, time_limit=10) for each in instances)
+            yield [objective, family, *(f"{found.gap:.1%} in {figure(s)} s" for found, s in runs)]
+
+    print_table(["objective", "family", *(f"n = {n:,}" for n in SIZES)], rows())
+
+
+def lines(options, n=100_000):
+    """Mean seconds to 1% on every layout. A check takes longer, so only the first seed gets one."""
+
+    def rows():
+        for objective in RATIO, ANGLE, COSECANT:
+            means, solving, checking, gaps = [], [], [], []
+            for name in LAYOUTS:
+                for seed in reversed(range(options.seeds)):
+                    instance = layout(name, n, seed)
+                    solution, seconds = timed(foa.solve, instance, objective, time_limit=20)
+                    solving.append(seconds)
+                    gaps.append(solution.gap)
+                means.append(geometric_mean(solving[-options.seeds :]))
+                verdict, seconds = timed(foa.verify, instance, solution, eps=max(0.01, gaps[-1]))
+                assert verdict.grounds == "certificate", (objective, name, verdict.reason)
+                checking.append(seconds)
+            figures = map(figure, [*means, max(solving), max(checking)])
+            yield [objective, *figures, f"{max(gaps):.2%}"]
+
+    print(f"n = {n:,}, eps = 0.01")
+    print_table(["objective", *LAYOUTS, "worst", "worst verify", "worst gap"], rows())
 
 
 if __name__ == "__main__":
-    main()
+    warnings.filterwarnings("ignore", ".*over 90 degrees")
+    # Imports and compiles.
+    foa.solve(foa.generate("uniform", 20), ANGLE, eps=1e-3)
+    foa.solve(foa.generate("uniform", 3000), ANGLE)
+    run_parts(__doc__, [baseline, last_gap, sizes, lines])

@@ -1,14 +1,16 @@
-"""The sum of ratios on every line family: against the baseline, at size, and the first call."""
+"""The sum of ratios on every line family: against the baseline, at size, and exact."""
 
-import argparse
 import resource
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from statistics import geometric_mean
 
+import numpy as np
+
 import foa_opt as foa
 from benchmarks.baseline import race
-from benchmarks.common import figure, first_call, print_table, timed
+from benchmarks.common import figure, print_table, timed
+from benchmarks.lines import LAYOUTS, layout, run_parts
 from foa_opt.generate import LINE_FAMILIES
 
 RATIOS, ANGLES = "min-sum-ratios", "max-sum-angles"
@@ -53,39 +55,66 @@ def at_size(objective, method, n, eps, seeds):
     return [objective, method, f"{n:,}", f"{eps:g}", *figures]
 
 
-def sizes(seeds):
+def sizes(options):
+    seeds = options.seeds
     heads = ["objective", "method", "n", "eps", *LINE_FAMILIES, "worst", "worst verify", "peak MB"]
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         print_table(heads, (pool.submit(at_size, *case, seeds).result() for case in SIZES))
 
 
-def baseline(seeds):
+def baseline(options):
     warm_up()
     cases = [(RATIOS, family) for family in LINE_FAMILIES]
-    race(cases, n=30, eps=1e-4, cap=15, seeds=seeds)
-    race(cases, n=50, eps=1e-2, cap=10, seeds=seeds)
+    race(cases, n=30, eps=1e-4, cap=options.cap or 15, seeds=options.seeds)
+    race(cases, n=50, eps=1e-2, cap=options.cap or 10, seeds=options.seeds)
 
 
-def compiling(seeds):
-    calls = {
-        "`import foa_opt`": "pass",
-        "ratios, n = 1,000": "foa.solve(foa.generate('multiscale', 1000))",
-        "angles, n = 1,000": f"foa.solve(foa.generate('multiscale', 1000), '{ANGLES}')",
-        "bottleneck, n = 30": "foa.solve(foa.generate('uniform', 30), 'min-max-ratio')",
-    }
-    rows = ([name, *map(figure, first_call(code))] for name, code in calls.items())
-    print_table(["new process", "first ever, s", "later, s"], rows)
+def certified_times(name, n, eps, seeds):
+    """The seconds of each seed's solve and of its check, and the solutions' gaps."""
+    runs = []
+    for seed in range(seeds):
+        instance = layout(name, n, seed)
+        solution, seconds = timed(foa.solve, instance, eps=eps, time_limit=60)
+        verdict, checking = timed(foa.verify, instance, solution, eps=max(eps, solution.gap))
+        assert verdict.result == "certified", (name, seed, verdict.reason)
+        runs.append((seconds, checking, solution.gap))
+    return np.transpose(runs)
 
 
-def main():
-    parts = {part.__name__: part for part in (baseline, sizes, compiling)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
-    parser.add_argument("--seeds", type=int, default=3)
-    arguments = parser.parse_args()
-    for name in arguments.parts:
-        parts[name](arguments.seeds)
+def million(options):
+    """Times as multiples of one argsort of a million floats, which is timed before each layout."""
+    warm_up()
+    floats = np.random.default_rng(0).random(1_000_000)
+
+    def rows():
+        for name in LAYOUTS:
+            unit = min(timed(np.argsort, floats)[1] for _ in range(3))
+            solving, checking, gaps = certified_times(name, len(floats), 1e-4, options.seeds)
+            mean = geometric_mean(solving)
+            figures = [mean, mean / unit, solving.max() / unit, checking.max()]
+            yield [name, *map(figure, figures), f"{gaps.max():.1e}"]
+
+    print("n = 1,000,000, eps = 1e-4")
+    heads = ["layout", "mean, s", "mean, argsorts", "worst, argsorts", "worst verify, s"]
+    print_table([*heads, "worst gap"], rows())
+
+
+def exact(options):
+    warm_up()
+    foa.solve(foa.generate("uniform", 100, seed=99), eps=1e-6)  # Compiles the ejection chains.
+
+    def rows():
+        for name in "uniform", "equidistant", "normal":
+            solving, _, gaps = certified_times(name, 100, 1e-6, 3 * options.seeds)
+            yield [
+                name,
+                *map(figure, [geometric_mean(solving), solving.max()]),
+                f"{gaps.max():.1e}",
+            ]
+
+    print(f"n = 100, eps = 1e-6, {3 * options.seeds} seeds")
+    print_table(["layout", "mean, s", "worst, s", "worst gap"], rows())
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, [baseline, sizes, million, exact])

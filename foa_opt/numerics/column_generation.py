@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from foa_opt.numerics.cholesky import one_thread
+from foa_opt.numerics.columns import Columns
 from foa_opt.numerics.compiled import compiled
-from foa_opt.numerics.interior_point import solve_transport
+from foa_opt.numerics.interior_point import solve_lp
 from foa_opt.numerics.rounding import safely_below
 from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
@@ -144,8 +145,10 @@ def _solve_pool(
     costs = np.append(costs, 3 * (radius + room[: len(unmet)]))
     # A column this dear carries no flow, and its true cost would swamp the others' digits.
     costs = np.minimum(costs, 10 * radius * len(supply) + room[rows].sum(axis=1))
+    start = (supply / np.maximum(1, np.bincount(rows.ravel(), minlength=len(supply))))[rows]
+    columns = Columns(len(supply), rows)
     with one_thread(len(supply)):
-        flow, duals = solve_transport(rows, costs, supply, count, tolerance, check)
+        flow, duals = solve_lp(columns, costs, supply, start.min(axis=1), count, tolerance, check)
     trial = centre.cameras + duals[count : count + len(centre.cameras)]
     return flow[: len(losses)], trial, float((flow * costs).sum()) - credit
 

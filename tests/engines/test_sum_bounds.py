@@ -9,11 +9,12 @@ from scipy.sparse import csr_array
 
 import foa_opt as foa
 from foa_opt.earlier.pairings import Pairings
-from foa_opt.engines.ratios.bucket_lp import BucketLp, Knots
+from foa_opt.engines.ratios.bucket_lp import BucketLp
 from foa_opt.engines.ratios.majorization import majorization
 from foa_opt.engines.triples.reassignment import complete
 from foa_opt.engines.triples.relaxation import Relaxation
 from foa_opt.numerics.column_generation import Transport, generate_columns
+from foa_opt.numerics.knots import Knots
 from foa_opt.run import Run
 from foa_opt.schema.problem import Problem
 from tests.strategies import instances, seeded

@@ -25,33 +25,17 @@ class Groups:
     def singles(cls, problem: Problem) -> "Groups":
         """Every camera on its own, and free to pair with any other."""
         line = problem.instance.line
-        members = np.argsort(line.positions) if line else np.arange(problem.m)
+        members = np.argsort(problem.line.positions) if line else np.arange(problem.m)
         return cls(problem.m, members, np.ones(problem.m, np.int64), members)
 
     @classmethod
     def outermost(cls, problem: Problem, count: int) -> "Groups":
         """On each side of a line, the outer `count` cameras on their own and the rest together."""
         ends = np.arange(max(0, problem.n - count - 1), problem.n)
-        return cls._of_sides(problem, ends, ends)
-
-    @classmethod
-    def even(cls, problem: Problem, count: int) -> "Groups":
-        """About `count` groups on each side of a line, none long and none crowded."""
-
-        def ends(distances: Floats) -> Ints:
-            progress = distances / (distances[-1] or 1) + np.arange(problem.n) / problem.n
-            return np.flatnonzero(np.diff(np.floor(progress * count / 2), append=np.inf))
-
-        return cls._of_sides(problem, ends(problem.sides.a), ends(problem.sides.b))
-
-    @classmethod
-    def _of_sides(cls, problem: Problem, left_ends: Ints, right_ends: Ints) -> "Groups":
-        """The groups whose outermost cameras have these ranks, counted from the middle."""
         left, right = problem.sides.left, problem.sides.right
-        sizes = np.diff(left_ends, prepend=-1)[::-1], np.diff(right_ends, prepend=-1)
-        leaders = left[left_ends][::-1], right[right_ends]
-        members = np.concatenate([left[::-1], right])
-        return cls(problem.m, members, np.hstack(sizes), np.hstack(leaders), len(left_ends))
+        sizes, members = np.diff(ends, prepend=-1), np.append(left[::-1], right)
+        leaders = np.append(left[ends][::-1], right[ends])
+        return cls(problem.m, members, np.append(sizes[::-1], sizes), leaders, len(ends))
 
     def tidy(self, weights: Floats) -> Floats:
         """Weights from 0 to 1 that prove at least as much.
@@ -71,8 +55,3 @@ class Groups:
         spread = np.zeros(self.m)
         spread[self.members] = np.repeat(weights, self.sizes)
         return spread
-
-    def deal(self, picks: Ints) -> Ints:
-        """The assignment that gives out each side's cameras in the order of the picked groups."""
-        ranks = np.argsort(np.argsort(picks, axis=0, kind="stable"), axis=0)
-        return np.asarray(self.members[ranks + np.array([0, len(picks)])])

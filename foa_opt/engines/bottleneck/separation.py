@@ -72,6 +72,16 @@ def loss_of(problem: Problem, width: float) -> float:
     return 1 / width if width else math.inf
 
 
+def reached(run: Run[Problem]) -> float:
+    """The width of the best assignment's narrowest pair."""
+    return width_of(run.problem, run.loss)
+
+
+def ceiling(run: Run[Problem]) -> float:
+    """The width that the run's bound puts out of reach."""
+    return width_of(run.problem, run.dual_bound)
+
+
 def _bearings(problem: Problem, cameras: Ints, targets: Ints) -> Floats:
     """Bearings from one camera's sight line, which keeps them accurate where all are narrow."""
     x, y = problem.cameras[cameras].T

@@ -6,20 +6,18 @@ import numpy as np
 
 from foa_opt.engines.bottleneck.auction import auction
 from foa_opt.engines.bottleneck.groups import Groups
-from foa_opt.engines.bottleneck.separation import loss_of, width_of
+from foa_opt.engines.bottleneck.line.steps import narrow_on_a_line
+from foa_opt.engines.bottleneck.separation import ceiling, loss_of, reached, width_of
 from foa_opt.engines.bottleneck.swaps import trade
 from foa_opt.engines.bottleneck.threshold_bound import Multipliers, prove_threshold
 from foa_opt.run import Run
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.problem import Problem
 
-MAX_ENTRIES = 25_000_000
-"""The most projections to hold at once, at 8 bytes each on a line and 16 elsewhere."""
 MAX_FULL_ENTRIES = 8_000_000
 """The most projections for which every target weighs every camera."""
 HARDEST = 100
 """How many targets to weigh first where there are many."""
-MAX_GROUPS = 300
 ROUNDS = (0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0003)
 """The ascent's step in each round. It aims half that share below the ceiling."""
 ASCENT_ENTRIES = 30_000_000
@@ -36,15 +34,16 @@ def narrow(run: Run[Problem], start: Ints) -> None:
         prove_threshold(run, loss_of(problem, math.pi), np.zeros(problem.m))
     if run.done:
         return
-    start = trade(run, start)
     # With no obtuse angle anywhere, the cosecant falls as the angle widens, so the sides hold.
     sided = bool(problem.halves or (line and not problem.inside_thales_circle()))
     fits = problem.n * (2 * problem.n if sided else problem.m) <= MAX_FULL_ENTRIES
     large = problem.n > 3 * HARDEST or not fits
+    if not (large and sided):
+        start = trade(run, start)
     if large and not run.done:
         _weigh_hardest(run, start, sided)
     if large and line and not run.done:
-        _weigh_in_groups(run)
+        narrow_on_a_line(run)
     if fits and not run.done:
         _weigh_all(run, Groups.outermost(problem, problem.n) if sided else Groups.singles(problem))
 
@@ -74,23 +73,12 @@ def _weigh_hardest(run: Run[Problem], assignment: Ints, sided: bool) -> None:
         _lower_ceiling(multipliers, step)
 
 
-def _weigh_in_groups(run: Run[Problem]) -> None:
-    """Weigh all targets against runs of neighbouring cameras, and round their picks."""
-    problem = run.problem
-    groups = Groups.even(problem, min(MAX_GROUPS, max(2, MAX_ENTRIES // (2 * problem.n))))
-    multipliers = _begin(run, groups, np.arange(problem.n))
-    for step in ROUNDS[1:5]:
-        _lower_ceiling(multipliers, step)
-        if step <= 0.01 and not run.done:
-            trade(
-                run, groups.deal(multipliers.balanced_picks(multipliers.ceiling * (1 - step), step))
-            )
-
-
 def _weigh_all(run: Run[Problem], groups: Groups) -> None:
     """Alternate between the bound and auctions at its prices, with more effort each round."""
     problem = run.problem
     multipliers = _begin(run, groups, np.arange(problem.n))
+    if groups.lefts and run.certificate and not multipliers.weights.any():
+        multipliers.weights = groups.tidy(run.certificate.numbers["weights"][groups.leaders])
     for effort, step in enumerate(ROUNDS):
         _lower_ceiling(multipliers, step)
         bids = min(problem.n * min(problem.n, 20) * 2**effort, AUCTION_ENTRIES // len(groups.sizes))
@@ -99,10 +87,10 @@ def _weigh_all(run: Run[Problem], groups: Groups) -> None:
 
 def _begin(run: Run[Problem], groups: Groups, targets: Ints) -> Multipliers:
     """Start from no weights at all and, on a line, from the distance from the middle."""
-    multipliers = Multipliers(run, groups, targets, width_of(run.problem, run.dual_bound))
-    multipliers.consider(multipliers.weights, _reached(run))
+    multipliers = Multipliers(run, groups, targets, ceiling(run))
+    multipliers.consider(multipliers.weights, reached(run))
     if groups.lefts and not run.done:
-        multipliers.consider(_distances(multipliers), _reached(run))
+        multipliers.consider(_distances(multipliers), reached(run))
     return multipliers
 
 
@@ -113,7 +101,7 @@ def _lower_ceiling(multipliers: Multipliers, step: float) -> None:
         before = multipliers.ceiling
         width = max(before * (1 - step / 2), width_of(run.problem, run.cutoff))
         weights = multipliers.ascend(weights, width, step, _batches(multipliers, step))
-        multipliers.consider(weights, _reached(run))
+        multipliers.consider(weights, reached(run))
         failures = 0 if multipliers.ceiling < before * (1 - step / 16) else failures + 1
 
 
@@ -123,7 +111,7 @@ def _raise_width(multipliers: Multipliers, bids: int, failures: int) -> None:
     while failed < failures and not run.done:
         enough = width_of(run.problem, run.dual_bound + 0.99 * run.eps * abs(run.dual_bound))
         share = (1, 1 / 2, 1 / 8, 1e-4)[failed % 4]
-        width = _reached(run) + share * (enough - _reached(run))
+        width = reached(run) + share * (enough - reached(run))
         failed += not auction(multipliers, _prices(multipliers, width), width, bids)
 
 
@@ -144,8 +132,3 @@ def _distances(multipliers: Multipliers) -> Floats:
 
 def _batches(multipliers: Multipliers, step: float) -> int:
     return min(max(50, round(0.2 / step)), 1 + ASCENT_ENTRIES // multipliers.batch_entries)
-
-
-def _reached(run: Run[Problem]) -> float:
-    """The width of the best assignment's narrowest pair."""
-    return width_of(run.problem, run.loss)

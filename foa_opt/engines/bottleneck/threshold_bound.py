@@ -79,12 +79,6 @@ class Multipliers:
         turns = self.run.rng.permuted(turns, axis=1).ravel()[:count]
         return self.groups.tidy(self._picks(turns, width, weights.copy(), step)[2])
 
-    def balanced_picks(self, width: float, step: float) -> Ints:
-        """Two groups for each target, which together fill every group about evenly."""
-        turns = self.run.rng.permutation(len(self._targets))
-        weights = self.ascend(self.weights, width, step, 50)
-        return self._picks(turns, width, weights, step)[1][np.argsort(turns)]
-
     def _picks(
         self, turns: Ints, width: float, weights: Floats, step: float = 0.0
     ) -> tuple[Floats, Ints, Floats]:

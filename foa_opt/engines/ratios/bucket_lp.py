@@ -6,13 +6,12 @@ the LP's value is a bound. docs/bounds.md has the proof.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from foa_opt.earlier.pairings import Pairings
 from foa_opt.numerics.column_generation import Duals, Round, Transport, generate_columns
+from foa_opt.numerics.knots import Knots
 from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.solution import Certificate
@@ -21,65 +20,6 @@ FIRST_STEP = 0.4
 """The first knots' relative spacing. Much wider, and the second-order term outgrows the cost."""
 GROWTH = 0.6
 """The intervals that one refinement splits, as a share of all knots, unless it is the last."""
-
-
-@dataclass(frozen=True, eq=False)
-class Knots:
-    """Knots on the data, from its least value to its greatest."""
-
-    data: Floats
-    """Ascending."""
-    at: Floats
-    """Strictly ascending, and each one a value of the data."""
-
-    @classmethod
-    def geometric(cls, data: Floats, offset: float, step: float) -> "Knots":
-        """Knots whose intervals are empty, or at most ``step * (offset + start)`` wide."""
-        at = [data[0]]
-        while at[-1] < data[-1]:
-            ends = np.searchsorted(data, [at[-1], at[-1] + step * (at[-1] + offset)], side="right")
-            at.append(data[max(ends[0], ends[1] - 1)])
-        return cls(data, np.array(at))
-
-    def __len__(self) -> int:
-        return len(self.at)
-
-    @cached_property
-    def ranks(self) -> Ints:
-        """Where the knots stand in the data."""
-        return np.searchsorted(self.data, self.at)
-
-    @cached_property
-    def inside(self) -> Ints:
-        """How many values lie strictly inside each interval."""
-        return self.ranks[1:] - np.searchsorted(self.data, self.at[:-1], side="right")
-
-    @cached_property
-    def widths(self) -> Floats:
-        """Each interval's width, or 0 where it has no value inside and so loses nothing."""
-        return np.where(self.inside > 0, np.diff(self.at), 0.0)
-
-    @cached_property
-    def supply(self) -> Floats:
-        """How much data each knot stands for, with each value shared between its two knots."""
-        counts = np.diff(self.ranks, append=len(self.data))
-        beyond = np.add.reduceat(self.data - np.repeat(self.at, counts), self.ranks)
-        passed_on = beyond[:-1] / np.diff(self.at)
-        return np.asarray(counts - np.diff(passed_on, prepend=0, append=0))
-
-    def extents(self) -> tuple[Floats, Floats]:
-        """For each knot, the least value that it stands for, and its wider interval."""
-        before, after = np.append(0.0, self.widths), np.append(self.widths, 0.0)
-        return np.where(before > 0, np.roll(self.at, 1), self.at), np.maximum(before, after)
-
-    def split(self, intervals: Ints) -> "Knots":
-        """These knots, and more near the middle of the given intervals."""
-        middles = (self.at[intervals] + self.at[intervals + 1]) / 2
-        above = np.searchsorted(self.data, middles, side="right").clip(1, len(self.data) - 1)
-        low, high = self.data[above - 1], self.data[above]
-        # A hole in the data gets a knot on both edges, since an empty interval loses nothing.
-        hole = high - low > self.widths[intervals] / 4
-        return Knots(self.data, np.unique(np.concatenate([self.at, low, high[hole]])))
 
 
 class BucketLp:

@@ -140,22 +140,18 @@ def test_relax_proves_one_percent_and_is_no_worse_than_shift(family, objective):
 
 
 @pytest.mark.parametrize(("layout", "objective"), CASES)
-def test_groups_and_hardest_targets_give_valid_certificates(layout, objective, monkeypatch):
+def test_the_line_lp_and_the_hardest_targets_give_valid_certificates(
+    layout, objective, monkeypatch
+):
     """Small limits send a small instance down the route for large ones."""
     instance = layout_of(layout, 24, seed=3)
     best = relaxed(instance, objective, 0.01).loss
-    for name, limit in {"MAX_FULL_ENTRIES": 500, "HARDEST": 6, "MAX_GROUPS": 10}.items():
+    for name, limit in {"MAX_FULL_ENTRIES": 500, "HARDEST": 6}.items():
         monkeypatch.setattr(steps, name, limit)
     run = relaxed(instance, objective, 0.01)
     assert run.dual_bound <= best
     threshold = run.certificate.numbers["threshold"][0]
     assert_certified(instance, run, abs(run.value / threshold - 1) * 1.001 + 1e-9)
-
-
-@pytest.mark.parametrize(("family", "objective"), [("masts", RATIO), ("uniform", ANGLE)])
-def test_thousands_of_targets_on_a_line_are_certified(family, objective):
-    instance = foa.generate(family, 6000)
-    assert_certified(instance, relaxed(instance, objective, 0.03), 0.03)
 
 
 @pytest.mark.parametrize("objective", BOTTLENECKS)

@@ -36,14 +36,3 @@ def test_the_scan_finds_the_cheapest_pair_that_beats_a_threshold(family, objecti
             assert loss_of(problem, width) == pytest.approx(threshold)
             assert price == (spread[first] + spread[second])[losses < threshold].min()
             assert problem.losses(groups.leaders[i], groups.leaders[j], target) < threshold
-
-
-@pytest.mark.parametrize("family", ["uniform", "multiscale", "masts"])
-def test_even_groups_cover_each_side_and_are_led_from_the_outside(family):
-    problem = Problem(foa.generate(family, 200), "min-max-ratio")
-    groups = Groups.even(problem, 20)
-    assert sorted(groups.members) == list(range(400))
-    assert groups.sizes[: groups.lefts].sum() == 200
-    assert len(groups.sizes) <= 42
-    distances = np.abs(problem.line.positions - problem.sides.middle)
-    assert (distances <= groups.spread(distances[groups.leaders])).all()

@@ -1,0 +1,84 @@
+"""Constraint matrices with a few entries in each column, and their products for an LP solver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from foa_opt.numerics.compiled import compiled
+from foa_opt.schema.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """A matrix of `size` rows. Where a column names a row twice, the entries add up."""
+
+    size: int
+    rows: Ints
+    """For each column, the rows of its entries."""
+    entries: Floats | None = None
+    """In the shape of `rows`. None stands for three ones in each column, which is quicker."""
+
+    def row_sums(self, values: Floats) -> Floats:
+        """The matrix times a value for each column."""
+        if self.entries is None:
+            return _row_sums(self.rows, values, self.size)
+        terms = self.entries * values[:, None]
+        return np.asarray(np.bincount(self.rows.ravel(), terms.ravel(), self.size), float)
+
+    def column_sums(self, values: Floats) -> Floats:
+        """The transpose times a value for each row."""
+        if self.entries is None:
+            return _column_sums(self.rows, values)
+        return np.asarray(np.einsum("ij,ij->i", self.entries, values.take(self.rows)))
+
+    def normal(self, weights: Floats, out: Floats) -> Floats:
+        """The lower triangle of the columns' weighted outer products, added up in `out`."""
+        out.fill(0)
+        if self.entries is None:
+            _add_outer_products(self.rows, weights, out)
+        else:
+            _add_scaled_products(self.rows, self.entries, weights, out)
+        return out
+
+
+@compiled
+def _row_sums(rows: Ints, values: Floats, size: int) -> Floats:
+    sums = np.zeros(size)
+    for column in range(len(rows)):
+        value = values[column]
+        sums[rows[column, 0]] += value
+        sums[rows[column, 1]] += value
+        sums[rows[column, 2]] += value
+    return sums
+
+
+@compiled
+def _column_sums(rows: Ints, values: Floats) -> Floats:
+    sums = np.empty(len(rows))
+    for column in range(len(rows)):
+        sums[column] = values[rows[column, 0]] + values[rows[column, 1]] + values[rows[column, 2]]
+    return sums
+
+
+@compiled
+def _add_outer_products(rows: Ints, weights: Floats, normal: Floats) -> None:
+    for column in range(len(rows)):
+        p, q, r, weight = rows[column, 0], rows[column, 1], rows[column, 2], weights[column]
+        normal[p, p] += weight
+        normal[q, q] += weight
+        normal[r, r] += weight
+        for one, other in ((p, q), (p, r), (q, r)):
+            if one >= other:
+                normal[one, other] += weight
+            if one <= other:
+                normal[other, one] += weight
+
+
+@compiled
+def _add_scaled_products(rows: Ints, entries: Floats, weights: Floats, normal: Floats) -> None:
+    for column in range(len(rows)):
+        for one in range(rows.shape[1]):
+            p, scaled = rows[column, one], weights[column] * entries[column, one]
+            for other in range(rows.shape[1]):
+                if p >= rows[column, other]:
+                    normal[p, rows[column, other]] += scaled * entries[column, other]
