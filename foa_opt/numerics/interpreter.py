@@ -23,7 +23,7 @@ import numpy as np
 
 from foa_opt.run.supervisor import current_run
 
-ALLOWANCE = 1.0
+ALLOWANCE = 2.0
 """CPU seconds that a process may interpret for. More spares more compiling, or wastes more."""
 SMALL, LARGE_ALLOWANCE = 20, 0.05
 """A solve of more targets will probably compile in the end, unless it has next to no work."""
