@@ -23,23 +23,35 @@ class Scope(NamedTuple):
     nodes: int
 
 
+class Core(NamedTuple):
+    """Each target's cheapest columns, with their losses plus prices, and listed by camera too."""
+
+    columns: Columns
+    targets: Ints
+    priced: Floats
+    starts: Ints
+    by_camera: Ints
+
+
 class Neighbourhoods:
     """The search at one set of prices."""
 
     def __init__(self, columns: Columns, prices: Floats, rng: np.random.Generator) -> None:
         self.columns, self.prices, self.rng = columns, prices, rng
-        self._core = columns.cheapest(np.arange(columns.n), prices, RIVAL_COLUMNS)
-        self._minima = self._core.minima(prices)
+        core = columns.cheapest(np.arange(columns.n), prices, RIVAL_COLUMNS)
+        priced = core.losses + prices[core.cameras[:, 0]] + prices[core.cameras[:, 1]]
+        order = np.argsort(core.cameras.ravel(), kind="stable")
+        self._wanted = np.bincount(core.cameras.ravel(), minlength=len(prices))
+        self._core = Core(
+            core, core.targets, priced, np.append(0, self._wanted.cumsum()), order // 2
+        )
+        self._minima = priced[core.starts[:-1]]
 
     def seeds(self, plan: Plan, count: int) -> Ints:
         """Targets drawn by what they add to the gap, and by the dear idle cameras they want."""
-        core, prices = self._core, self.prices
+        core, prices = self._core.columns, self.prices
         regrets = np.maximum(0, plan.losses + prices[plan.cameras].sum(axis=1) - self._minima)
-        waste = (
-            prices
-            * plan.room
-            / np.maximum(1, np.bincount(core.cameras.ravel(), minlength=len(prices)))
-        )
+        waste = prices * plan.room / np.maximum(1, self._wanted)
         regrets += np.add.reduceat(waste[core.cameras].sum(axis=1), core.starts[:-1])
         shares = np.cumsum(regrets + 0.1 * regrets.mean() + 1e-300)
         return np.asarray(np.searchsorted(shares, shares[-1] * self.rng.random(count)))
@@ -48,9 +60,7 @@ class Neighbourhoods:
         """Improve the targets round the seed. It wants columns within about `heat` of its own."""
         size, width, nodes = scope
         noise = self.rng.random(251)
-        targets, cameras, losses = _free(
-            plan, self._core, self.prices, self._minima, seed, size, heat, noise
-        )
+        targets, cameras, losses = _free(plan, self._core, self.prices, seed, size, heat, noise)
         columns = self.columns.cheapest(targets, self.prices, width, plan.room)
         tree = Tree(columns, plan.room, self.prices, losses.sum() - least_gain)
         while (found := tree.search(nodes)) is not None:
@@ -61,47 +71,46 @@ class Neighbourhoods:
 
 @compiled
 def _free(
-    plan: Plan,
-    core: Columns,
-    prices: Floats,
-    minima: Floats,
-    seed: int,
-    size: int,
-    heat: float,
-    noise: Floats,
+    plan: Plan, core: Core, prices: Floats, seed: int, size: int, heat: float, noise: Floats
 ) -> tuple[Ints, Ints, Floats]:
-    """Open the seed, and then again and again whoever holds what the open targets want most.
+    """Open the seed, and then again and again the strongest rival of the open targets.
 
     Returns those targets, and the cameras and losses that they had.
     """
-    starts, cameras, losses = core
-    n, dummy = len(minima), len(prices) - 1
-    pull, frontier, waiting = np.zeros(n), np.empty(n, np.int64), 1
-    targets, held, paid, count = (
-        np.empty(size, np.int64),
-        np.empty((size, 2), np.int64),
-        np.empty(size),
-        0,
-    )
-    frontier[0] = seed
+    (starts, cameras, _), dummy = core.columns, len(prices) - 1
+    pull, frontier, waiting = np.zeros(len(plan.losses)), np.empty(len(plan.losses), np.int64), 1
+    targets, held, paid = np.empty(size, np.int64), np.empty((size, 2), np.int64), np.empty(size)
+    frontier[0], count = seed, 0
     while count < size and waiting:
-        best = 0
+        best, strongest = 0, 0.0
         for place in range(waiting):
-            best = place if pull[frontier[place]] > pull[frontier[best]] else best
+            strength = pull[frontier[place]] * noise[frontier[place] % len(noise)]
+            if strength > strongest:
+                best, strongest = place, strength
         k, waiting = frontier[best], waiting - 1
         frontier[best], targets[count], paid[count] = frontier[waiting], k, plan.losses[k]
-        held[count, 0], held[count, 1] = plan.cameras[k, 0], plan.cameras[k, 1]
-        now = paid[count] + prices[held[count, 0]] + prices[held[count, 1]]
-        count += 1
+        first, second = held[count, 0], held[count, 1] = plan.cameras[k, 0], plan.cameras[k, 1]
+        count, now = count + 1, paid[count] + prices[first] + prices[second]
         release(plan, k)
+        # Its rivals hold the cameras that it wants,
         for c in range(starts[k], starts[k + 1]):
-            rise = losses[c] + prices[cameras[c, 0]] + prices[cameras[c, 1]] - now
-            want = 1e-9 + np.exp(-max(0.0, rise) / heat)
+            want = 1e-9 + np.exp(min(0.0, now - core.priced[c]) / heat)
             for camera in (cameras[c, 0], cameras[c, 1]):
                 seat = NONE if camera == dummy else plan.first_seat[camera]
                 while seat != NONE:
-                    if not pull[seat // 2]:
-                        frontier[waiting], waiting = seat // 2, waiting + 1
-                    pull[seat // 2] += want * (1e-9 + noise[seat // 2 % len(noise)])
+                    frontier[waiting] = seat // 2
+                    waiting += 0 if pull[seat // 2] else 1
+                    pull[seat // 2] += want
                     seat = plan.links[seat, 1]
+        # or hold none, and want those that it had.
+        for camera in (first, second):
+            for place in range(core.starts[camera], core.starts[min(camera + 1, dummy)]):
+                c = core.by_camera[place]
+                rival = core.targets[c]
+                if plan.cameras[rival, 0] == dummy:
+                    frontier[waiting] = rival
+                    waiting += 0 if pull[rival] else 1
+                    pull[rival] += 1e-9 + np.exp(
+                        min(0.0, plan.losses[rival] - core.priced[c]) / heat
+                    )
     return targets[:count], held[:count], paid[:count]

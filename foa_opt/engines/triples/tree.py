@@ -5,6 +5,8 @@ second counts. A node here is a few subgradient steps from its parent's prices, 
 branches on the target, or the camera with one place left, that has least choice.
 """
 
+from typing import Any
+
 import numpy as np
 
 from foa_opt.engines.triples.columns import Columns, Pairs
@@ -31,15 +33,13 @@ class Tree:
     def __init__(self, columns: Columns, capacity: Ints, prices: Floats, cutoff: float) -> None:
         self.columns, self.cutoff, self.nodes = columns, cutoff, 0
         n, size = columns.n, len(columns.losses)
-        self._cameras, self._targets, room = _renumber(columns.starts, columns.cameras, capacity)
-        used, self._room = room[0], room[1].copy()
+        cameras, targets, (used, room) = _renumber(columns.starts, columns.cameras, capacity)
         depths = n + len(used) + 2
-        self._prices, self._paid = np.empty((depths, len(used))), np.zeros(depths)
-        self._prices[0] = prices[used]
-        self._levels = np.zeros((depths, 4), np.int64)
-        self._levels[0, LIVE] = size
-        self._stack = np.arange(size), np.empty(size + depths, np.int64), np.empty(size + depths)
-        self._chosen, self._depth = np.full(n, -1), 0
+        duals, levels = np.empty((depths, len(used))), np.zeros((depths, 4), np.int64)
+        duals[0], levels[0, LIVE], self._depth = prices[used], size, 0
+        path = room, duals, np.zeros(depths), levels, np.full(n, -1)
+        stack = np.arange(size), np.empty(size + depths, np.int64), np.empty(size + depths)
+        self._state: Any = targets, cameras, columns.losses, *path, *stack
 
     @property
     def finished(self) -> bool:
@@ -49,11 +49,8 @@ class Tree:
     def search(self, nodes: int) -> Ints | None:
         """Each target's column in the next assignment, unless `nodes` in all are visited first."""
         found = np.full(self.columns.n, -1)
-        columns = self._targets, self._cameras, self.columns.losses
-        state: tuple[Ints, Floats, Floats, Ints, Ints]
-        state = self._room, self._prices, self._paid, self._levels, self._chosen
         self._depth, visited = _search(
-            *columns, *state, *self._stack, self._depth, self.cutoff, nodes - self.nodes, found
+            found, self._depth, self.cutoff, nodes - self.nodes, *self._state
         )
         self.nodes += visited
         return found if found[0] >= 0 else None
@@ -83,6 +80,10 @@ def _renumber(starts: Ints, cameras: Pairs, capacity: Ints) -> tuple[Pairs, Ints
 
 @compiled
 def _search(
+    found: Ints,
+    depth: int,
+    cutoff: float,
+    budget: int,
     targets: Ints,
     cameras: Pairs,
     losses: Floats,
@@ -94,10 +95,6 @@ def _search(
     order: Ints,
     children: Ints,
     bounds: Floats,
-    depth: int,
-    cutoff: float,
-    budget: int,
-    found: Ints,
 ) -> tuple[int, int]:
     """Visit the node at `depth`, go to the next one, and repeat. Returns the depth and the count.
 
