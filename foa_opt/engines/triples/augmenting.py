@@ -1,4 +1,4 @@
-"""Serve a missed target by shortest augmenting paths, which can fetch a camera from far away.
+"""Shortest augmenting paths, which fetch an idle camera from further than a neighbourhood reaches.
 
 Along a path each target gives up one camera, keeps its other, and takes the path's next camera.
 Its length is the rise in reduced costs, and it ends at a camera that has room.
@@ -13,36 +13,52 @@ from foa_opt.engines.triples.plan import NONE, Plan, Whole, assign, release
 from foa_opt.numerics.compiled import compiled
 from foa_opt.schema.arrays import Floats, Ints
 
+Undo = list[tuple[int, int, int, float]]
+
 
 @compiled
-def serve_missed(plan: Plan, columns: Columns, prices: Floats, missed: Ints, budget: int) -> None:
-    """Try these targets in turn, until `budget` columns are scanned."""
+def augment(
+    plan: Plan, columns: Columns, prices: Floats, turns: Ints, budget: int, leeway: float
+) -> None:
+    """Try a move for each of these targets, until `budget` columns are scanned.
+
+    A missed target takes its best pair, and any other gives up its cheaper camera. A move stands
+    if it loses less than `leeway`; at 0, only if it gains.
+    """
     starts, cameras, losses = columns
     dummy, dearest = len(prices) - 1, 0.0
     for i in range(dummy):
         dearest = max(dearest, prices[i] if plan.room[i] > 0 else 0.0)
     labels = np.full(dummy + 1, np.inf), np.empty((dummy + 1, 3), np.int64), np.zeros(1, np.int64)
-    for k in missed:
+    for k in turns:
         if labels[2][0] > budget:
             return
-        least, best = np.inf, NONE
-        for c in range(starts[k], starts[k + 1]):
-            priced = losses[c] + prices[cameras[c, 0]] + prices[cameras[c, 1]]
-            if priced < least and cameras[c, 0] != dummy:
-                least, best = priced, c
-        miss = plan.losses[k]
-        reach = miss - least + 2 * dearest
-        if reach <= 0:
-            continue
-        # The target takes its best pair at once, and each camera that is then over capacity sheds.
-        undo = [(k, dummy, dummy, miss)]
-        release(plan, k)
-        assign(plan, k, np.int64(cameras[best, 0]), np.int64(cameras[best, 1]), losses[best])
-        gain = miss - losses[best]
-        for camera in (np.int64(cameras[best, 0]), np.int64(cameras[best, 1])):
-            if plan.room[camera] < 0 and gain > -np.inf:
-                gain -= _shed(plan, columns, prices, camera, reach, dearest, labels, undo)
-        while undo and not gain > 1e-12 * abs(miss):
+        first, second, before = plan.cameras[k, 0], plan.cameras[k, 1], plan.losses[k]
+        undo, rise = [(k, first, second, before)], 0.0
+        if first != dummy:
+            source = first if prices[first] < prices[second] else second
+            if dearest > prices[source] and plan.room[source] == 0:
+                rise = _shed(
+                    plan, columns, prices, source, dearest - prices[source], dearest, labels, undo
+                )
+        else:
+            least, best = before + 2 * dearest + leeway, NONE
+            for c in range(starts[k], starts[k + 1] - 1):
+                priced = losses[c] + prices[cameras[c, 0]] + prices[cameras[c, 1]]
+                if priced < least:
+                    least, best = priced, c
+            if best == NONE:
+                continue
+            pair = np.int64(cameras[best, 0]), np.int64(cameras[best, 1])
+            release(plan, k)
+            assign(plan, k, pair[0], pair[1], losses[best])
+            rise, reach = losses[best] - before, before + 2 * dearest + leeway - least
+            for camera in pair:
+                if plan.room[camera] < 0 and rise < np.inf:
+                    rise += _shed(plan, columns, prices, camera, reach, dearest, labels, undo)
+        if 0 < rise < leeway:
+            return
+        while undo and rise >= -1e-12 * abs(before):
             target, first, second, loss = undo.pop()
             release(plan, target)
             assign(plan, target, first, second, loss)
@@ -57,7 +73,7 @@ def _shed(
     reach: float,
     dearest: float,
     labels: tuple[Floats, Ints, Ints],
-    undo: list[tuple[int, int, int, float]],
+    undo: Undo,
 ) -> float:
     """Move one target off a camera, by Dijkstra's search. Returns the rise in loss, or inf."""
     (starts, cameras, losses), (distances, steps, scanned) = columns, labels

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from foa_opt.numerics.compiled import compiled
-from foa_opt.numerics.rounding import safely_below
 from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.costs import Costs
@@ -109,11 +108,6 @@ class Columns(NamedTuple):
 def capacities(problem: Costs) -> Ints:
     """The cameras' capacities, and the dummy's."""
     return np.append(problem.capacity, 2 * problem.n + 2)
-
-
-def dual_bound(minima: Floats, prices: Floats, capacity: Ints) -> float:
-    """The bound that prices of 0 or more prove: what targets pay, less what cameras earn."""
-    return safely_below(np.concatenate([minima, -capacity * prices]))
 
 
 def all_columns(problem: Costs, check: Check) -> Columns:

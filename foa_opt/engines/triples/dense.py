@@ -72,8 +72,8 @@ def shortlist_and_search(run: Run[Costs], potentials: Floats, settings: MipSetti
     search.prices[lp.cameras] = np.maximum(0, level - duals.cameras)
     search.bound, search.outside = duals.dual_bound, duals.dual_bound + limit
     search.plan = search.plan_of_incumbent()
-    for _, scope in ROUNDS:
-        search.improve(scope)
+    for _, scopes, patience in ROUNDS[:2]:
+        search.improve(scopes, patience)
     if search_exactly(search, settings) and not run.done and run.loss < priced_at:
         # Duals found beside a far dearer answer can be too large to resolve this one.
         shortlist_and_search(run, np.zeros(problem.m), replace(settings, nodes=0))

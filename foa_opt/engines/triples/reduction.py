@@ -7,7 +7,8 @@ first: their optimum narrows the gap, and that drops more.
 
 import numpy as np
 
-from foa_opt.engines.triples.columns import Columns, dual_bound
+from foa_opt.engines.triples.columns import Columns
+from foa_opt.engines.triples.sinkhorn import Sinkhorn
 from foa_opt.engines.triples.steps import Search
 from foa_opt.engines.triples.tree import Tree
 from foa_opt.numerics.rounding import MARGIN
@@ -35,8 +36,8 @@ class Shortlist:
 
     def __init__(self, search: Search) -> None:
         self.search, columns, prices = search, search.columns, search.prices
-        minima = columns.minima(prices)
-        self.bound = dual_bound(minima, prices, search.capacity)
+        priced = Sinkhorn(columns, search.capacity, prices)
+        self.bound, minima = priced.bound(), priced.minima
         self.limit = min(search.run.cutoff - self.bound, np.finfo(float).max)
         kept, reduced = columns.within(prices, minima, max(0, self.limit))
         order = np.argsort(reduced, kind="stable")

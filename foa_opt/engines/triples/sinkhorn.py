@@ -9,6 +9,7 @@ import numpy as np
 
 from foa_opt.engines.triples.columns import Columns, Pairs
 from foa_opt.numerics.compiled import compiled
+from foa_opt.numerics.rounding import safely_below
 from foa_opt.run import Check
 from foa_opt.schema.arrays import Floats, Ints
 
@@ -46,6 +47,20 @@ class Sinkhorn:
             _sweep(self.pool, weights, self.capacity, lowest, moves, speeds, self.flow, count)
         self.prices = np.maximum(self.prices + temperature * moves, 0)
         self.minima = self.columns.minima(self.prices)
+
+    def bound(self) -> float:
+        """What the prices prove: the sum that the targets pay, less the refunds."""
+        if not (self.minima < np.inf).all():
+            return np.inf
+        return safely_below(np.append(self.minima, -self.refunds()))
+
+    def refunds(self) -> Floats:
+        """Terms whose sum is the most that any assignment pays in prices."""
+        return self.capacity * self.prices
+
+    def numbers(self) -> dict[str, Floats]:
+        """The certificate of `bound`."""
+        return {"prices": self.prices[:-1]}
 
     def likeliest(self) -> tuple[Ints, Pairs, Floats]:
         """The targets, cameras and losses of the columns that carry flow, in descending order."""

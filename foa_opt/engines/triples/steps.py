@@ -1,11 +1,14 @@
 """The order of steps for a sum over held columns: prices and a bound, rounding, local search."""
 
+from collections.abc import Sequence
+from itertools import cycle
+
 import numpy as np
 
-from foa_opt.engines.triples.augmenting import serve_missed
-from foa_opt.engines.triples.columns import Columns, capacities, dual_bound
+from foa_opt.engines.triples.augmenting import augment
+from foa_opt.engines.triples.columns import Columns, capacities
 from foa_opt.engines.triples.neighbourhoods import Neighbourhoods, Scope
-from foa_opt.engines.triples.odd_sets import price_odd_sets
+from foa_opt.engines.triples.odd_sets import OddSetSinkhorn
 from foa_opt.engines.triples.plan import Plan
 from foa_opt.engines.triples.sinkhorn import Sinkhorn
 from foa_opt.run import Run
@@ -14,12 +17,14 @@ from foa_opt.schema.costs import Costs
 from foa_opt.schema.solution import Certificate
 from foa_opt.schema.triples import UNSERVED
 
-ROUNDS = ((16, Scope(12, 15, 30)), (40, Scope(22, 20, 100)), (100, Scope(36, 25, 400)))
+SCOPES = Scope(12, 15, 30), Scope(22, 20, 100), Scope(36, 25, 400)
+ROUNDS = (16, SCOPES[:1], 4), (40, SCOPES[:2], 16), (100, (SCOPES[0], *SCOPES[:2], *SCOPES), 48)
 """Each round's passes at a temperature, and the scope of its neighbourhoods."""
 HEAT, COOLING = 0.5, 0.6
 """The first temperature as a share of the gap for each target, and each next one's factor."""
+KICK = 4
 MAX_STAGES = 80
-PATIENCE, PROGRESS = 4, 0.02
+PROGRESS = 0.02
 """A round ends after this many sweeps in a row that close less than this share of the gap."""
 PENALTY = 20
 """A first cap on a miss, in typical reduced costs. It keeps the prices in scale."""
@@ -45,23 +50,22 @@ class Search:
     def relax(self, rounds: int = len(ROUNDS), temperature: float | None = None) -> "Search":
         """Alternate between prices and local search, with more effort in each round."""
         run, problem = self.run, self.run.problem
-        least = self.columns.minima(self.prices)
+        least = (free := self._priced(self.prices)).minima
         if not problem.n:
             run.new_incumbent(np.zeros((0, 2), np.int64))
-        self._report_bound(least, self.prices)
+        self._report_bound(free)
         if run.done:
             return self
         problem.whole = problem.whole or self.columns.whole
         penalty = self._first_penalty(least)
         if run.prices is not None:
-            prices = np.append(run.prices, 0.0)
-            self._report_bound(self.columns.minima(prices), prices, keep=True)
+            self.prices = np.append(run.prices, 0.0)
         self._start_from_incumbent(least + penalty)
-        for passes, scope in ROUNDS[:rounds]:
+        for passes, scopes, patience in ROUNDS[:rounds]:
             while not run.done:
-                self._anneal(passes, temperature)
-                self.improve(scope)
-                self._cut()
+                self._anneal(lp := self._priced(self.prices), passes, temperature)
+                self.improve(scopes, patience)
+                self._cut(lp, passes)
                 missed = self.plan.missed
                 lowered = self.plan.losses[missed] < problem.miss_losses[missed]
                 if run.done or not lowered.any() or penalty > self._ceiling - least.sum():
@@ -72,29 +76,38 @@ class Search:
         run.prices = self.prices[:-1]
         return self
 
-    def improve(self, scope: Scope) -> None:
+    def improve(self, scopes: Sequence[Scope], patience: int) -> None:
         """Sweep over the plan with augmenting paths and neighbourhoods, while that pays."""
         run, plan, n, idle = self.run, self.plan, self.columns.n, 0
         if run.done:
             return
         neighbourhoods = Neighbourhoods(self.columns, self.prices, run.rng)
-        while idle < (PATIENCE if n > scope.targets else 1) and not run.done:
-            before = plan.loss
-            if len(missed := plan.missed):
-                run.check()
-                order = run.rng.permutation(missed)
-                serve_missed(plan, self.columns, self.prices, order, 2 * len(self.columns.losses))
+        best = plan.loss
+        for scope in cycle(scopes):
+            if run.done or idle >= patience:
+                return
             gap = max(plan.loss - self.bound, 1e-9 * abs(self.bound), 1e-300)
+            # Once the search is stuck, one path may lose a little. What is reported stays.
+            leeway = 0.3 * gap * (idle > 0 and idle % KICK == 0) * min(1, 50 / n)
+            if len(turns := run.rng.permutation(n if idle % 2 else plan.missed)):
+                augment(
+                    plan, self.columns, self.prices, turns, 2 * len(self.columns.losses), leeway
+                )
             least_gain = max(0.99 * run.problem.whole, 1e-3 * gap / n, 1e-12 * abs(self.bound))
             count = max(4, n // scope.targets) if n > scope.targets else 1
             for seed in neighbourhoods.seeds(plan, count).tolist():
                 if not run.remaining or self._proves_eps(plan):
                     break
                 neighbourhoods.solve(plan, seed, scope, 3 * gap / n, least_gain)
-            if plan.loss < before:
+            if plan.loss < best:
                 self._report(plan)
             run.check()
-            idle = 0 if before - plan.loss > PROGRESS * gap else idle + 1
+            idle = (
+                0
+                if best - plan.loss > PROGRESS * gap
+                else idle + 1 + patience * (n <= scope.targets)
+            )
+            best = min(best, plan.loss)
 
     def plan_of_incumbent(self) -> Plan:
         """The run's assignment, less any misses, completed greedily."""
@@ -118,7 +131,7 @@ class Search:
 
     def _start_from_incumbent(self, penalties: Floats) -> None:
         self.columns.losses[self._misses] = np.minimum(self.run.problem.miss_losses, penalties)
-        self.bound = dual_bound(self.columns.minima(self.prices), self.prices, self.capacity)
+        self.bound = self._report_bound(self._priced(self.prices))
         served = np.setdiff1d(np.flatnonzero(self.plan.losses < np.inf), self.plan.missed)
         if self.run.assignment is None or len(served):
             earlier = served, self.plan.cameras[served], self.plan.losses[served]
@@ -128,18 +141,19 @@ class Search:
             self.plan = self.plan_of_incumbent()
         self._report(self.plan)
 
-    def _anneal(self, passes: int, temperature: float | None) -> None:
+    def _anneal(self, sinkhorn: Sinkhorn, passes: int, temperature: float | None) -> None:
         """Cool until the smoothing costs the bound little, and round the flow on the way."""
-        run, n = self.run, self.columns.n
-        sinkhorn, last = Sinkhorn(self.columns, self.capacity, self.prices), self.bound
+        run, n, last = self.run, self.columns.n, sinkhorn.bound()
         temperature = temperature or HEAT * (self.plan.loss - self.bound) / n
         coldest = 1e-9 * (temperature + np.abs(self.plan.losses).mean())
         for _ in range(MAX_STAGES):
             if run.done or temperature <= coldest:
                 return
             sinkhorn.stage(temperature, passes, run.check)
-            bound = self._report_bound(sinkhorn.minima, sinkhorn.prices)
-            if bound - last < 0.3 * n * temperature:  # More, and the prices are still on their way.
+            bound = self._report_bound(sinkhorn)
+            if (
+                bound - last < (0.3 * n if type(sinkhorn) is Sinkhorn else 2) * temperature
+            ):  # More, and the prices are still on their way.
                 plan = Plan.empty(n, self.capacity).fill(*sinkhorn.likeliest())
                 if plan.complete(self.columns, sinkhorn.prices).loss < self.plan.loss:
                     self.plan = plan
@@ -150,14 +164,14 @@ class Search:
                 temperature *= COOLING
             last = bound
 
-    def _cut(self) -> None:
-        run = self.run
-        if run.done or run.problem.plain or not self.prices.any():
-            return
-        bound, prices, sets, set_prices = price_odd_sets(self.columns, self.capacity, self.prices)
-        if set_prices.any():
-            numbers = {"prices": prices[:-1], "sets": sets[:-1], "set_prices": set_prices[:-1]}
-            run.new_bound(run.problem.objective.sign * bound, Certificate("prices", numbers))  # type: ignore[arg-type]
+    def _cut(self, lp: Sinkhorn, passes: int) -> None:
+        if not self.run.done and not self.run.problem.plain:
+            with_sets = OddSetSinkhorn(lp, self.columns)
+            if with_sets.violated.any():
+                self._anneal(with_sets, passes, 2 * (self.plan.loss - self.bound) / self.columns.n)
+
+    def _priced(self, prices: Floats) -> Sinkhorn:
+        return Sinkhorn(self.columns, self.capacity, prices)
 
     def _proves_eps(self, plan: Plan) -> bool:
         run = self.run
@@ -172,16 +186,18 @@ class Search:
         if plan.loss < self.run.loss and (problem.miss_losses[missed] < np.inf).all():
             self.run.new_incumbent(plan.assignment())
 
-    def _report_bound(self, minima: Floats, prices: Floats, *, keep: bool = False) -> float:
-        run, problem = self.run, self.run.problem
-        bound = dual_bound(minima, prices, self.capacity) if (minima < np.inf).all() else np.inf
-        if bound > self.bound or keep:
-            self.bound, self.prices = bound, prices
+    def _report_bound(self, priced: Sinkhorn) -> float:
+        run, problem, bound, numbers = self.run, self.run.problem, priced.bound(), priced.numbers()
+        if bound > self.bound and "sets" not in numbers:
+            self.bound, self.prices = bound, priced.prices
         if bound == np.inf or bound > self._ceiling:
             run.prove_infeasible()
         elif bound > run.dual_bound or not run.certificate:
-            kind, numbers = (
-                ("potentials", -prices[:-1]) if problem.plain else ("prices", prices[:-1])
+            plain = {"potentials": -numbers["prices"]}
+            proof = (
+                Certificate("potentials", plain)
+                if problem.plain
+                else Certificate("prices", numbers)
             )
-            run.new_bound(problem.objective.sign * bound, Certificate(kind, {kind: numbers}))
+            run.new_bound(problem.objective.sign * bound, proof)
         return bound

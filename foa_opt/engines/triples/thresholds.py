@@ -109,7 +109,8 @@ def _decide(run: Run[Costs], columns: Columns, threshold: float, rounds: int) ->
     if search.run.assignment is not None:
         run.new_incumbent(search.run.assignment)
     elif search.run.infeasible:
-        _prove(run, _level(columns, threshold), search.prices[:-1])
+        # A proof that rests on odd sets has no weights that show it.
+        _prove(run, _level(columns, threshold), search.prices[:-1] if search.bound > 0 else None)
     return search
 
 
