@@ -1,17 +1,20 @@
-"""`solve_costs` against the published optima of Balas and Saltzman's 60 instances (1991).
+"""`solve_costs` against published optima, cold HiGHS and a peer.
 
-python -m benchmarks.published FOLDER, where FOLDER holds balas-saltzman.txt and
-balas-saltzman-optima.csv. The data comes from github.com/mmehbali/Three-IAP.
+python -m benchmarks.published FOLDER. docs/architecture.md lists the files and their sources.
 """
 
 import argparse
 import re
+import tarfile
 from pathlib import Path
+from statistics import geometric_mean
 
 import numpy as np
 
 import foa_opt as foa
-from benchmarks.common import print_table, timed
+from benchmarks.baseline import cold_highs
+from benchmarks.common import figure, print_table, timed
+from foa_opt.schema.cube import read_cube
 
 
 def read_cubes(folder):
@@ -25,21 +28,73 @@ def read_cubes(folder):
     return [(cubes[n, problem], best) for n, problem, best in optima.tolist()]
 
 
+def read_archive(folder):
+    """The same for the cubes of Grundel and Pardalos."""
+    optima = (folder / "grundel-pardalos-optima.txt").read_text().split()
+    cubes = []
+    with tarfile.open(folder / "grundel-pardalos.tgz") as archive:
+        for name, best in zip(optima[::2], optima[1::2], strict=True):
+            numbers = np.array(archive.extractfile(f"{name}.txt").read().split(), dtype=int)
+            cubes.append((numbers[4:].reshape(numbers[1:4]), int(best)))
+    return sorted(cubes, key=lambda each: len(each[0]))
+
+
+def shuffled(cubes):
+    """The cubes with each axis in a random order, and the axes too."""
+    rng = np.random.default_rng(0)
+    for cube, best in cubes:
+        orders = np.ix_(*map(rng.permutation, cube.shape))
+        yield cube[orders].transpose(rng.permutation(3)), best
+
+
+def ours(name, cubes, backend):
+    runs = [(*timed(foa.solve_costs, cube, backend, time_limit=10), best) for cube, best in cubes]
+    right = sum(found.value == best and found.status == "optimal" for found, _, best in runs)
+    seconds = np.array([seconds for _, seconds, _ in runs])
+    return seconds, [name, f"{right} of {len(runs)}", figure(seconds.sum()), figure(seconds.max())]
+
+
+def against_highs(cubes, seconds):
+    problems = (read_cube(cube, False, None)[0] for cube, _ in cubes)
+    theirs, capped = np.array([cold_highs(each, each.triples(), 1e-6, 10) for each in problems]).T
+    gains = (theirs / seconds)[theirs > 1]
+    print(
+        f"Cold HiGHS proves {(capped == 0).sum()} in 10 s, in {figure(theirs.sum())} s. "
+        f"On the {len(gains)} that take it over a second: speed-up "
+        f"mean {figure(geometric_mean(gains))}, least {figure(gains.min())}"
+    )
+
+
+def against_peer(cubes):
+    try:
+        from pytcl.assignment_algorithms import assign3d
+    except ImportError:
+        print("The peer is missing: pip install nrl-tracker")
+        return
+    runs = [(*timed(assign3d, cube), best) for cube, best in cubes]
+    excess = np.array([found.cost / best - 1 for found, _, best in runs])
+    print(
+        f"nrl-tracker's assign3d finds {(excess == 0).sum()} optima in "
+        f"{figure(sum(seconds for _, seconds, _ in runs))} s; excess mean {excess.mean():.0%}, "
+        f"worst {excess.max():.0%}"
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--backends", default="highs")
+    parser.add_argument("--backend", default="highs")
+    parser.add_argument("--no-baseline", action="store_true")
     arguments = parser.parse_args()
-    cubes, rows = read_cubes(arguments.folder), []
-    for backend in arguments.backends.split(","):
-        foa.solve_costs(cubes[20][0], backend)
-        runs = [(*timed(foa.solve_costs, cube, backend), best) for cube, best in cubes]
-        right = sum(found.value == best and found.status == "optimal" for found, _, best in runs)
-        seconds = [seconds for _, seconds, _ in runs]
-        rows.append(
-            [backend, f"{right} of {len(runs)}", f"{sum(seconds):.1f}", f"{max(seconds):.1f}"]
-        )
-    print_table(["back end", "published optimum, proven", "total s", "slowest s"], rows)
+    easy, hard = read_cubes(arguments.folder), read_archive(arguments.folder)
+    foa.solve_costs(hard[30][0], arguments.backend)
+    foa.solve_costs(easy[-1][0], arguments.backend)
+    sets = {"Balas-Saltzman": easy, "Grundel-Pardalos": hard, "the same, shuffled": shuffled(hard)}
+    seconds, rows = zip(*(ours(*each, arguments.backend) for each in sets.items()), strict=True)
+    print_table(["cubes", "published optimum, proven in 10 s", "total s", "slowest s"], rows)
+    against_peer(hard)
+    if not arguments.no_baseline:
+        against_highs(hard, seconds[1])
 
 
 if __name__ == "__main__":

@@ -17,10 +17,8 @@ Undo = list[tuple[int, int, int, float]]
 
 
 @compiled
-def augment(
-    plan: Plan, columns: Columns, prices: Floats, turns: Ints, budget: int, leeway: float
-) -> None:
-    """Try a move for each of these targets, until `budget` columns are scanned.
+def augment(plan: Plan, columns: Columns, prices: Floats, turns: Ints, leeway: float) -> None:
+    """Try a move for each of these targets, until the paths have scanned all columns twice.
 
     A missed target takes its best pair, and any other gives up its cheaper camera. A move stands
     if it loses less than `leeway`; at 0, only if it gains.
@@ -31,7 +29,7 @@ def augment(
         dearest = max(dearest, prices[i] if plan.room[i] > 0 else 0.0)
     labels = np.full(dummy + 1, np.inf), np.empty((dummy + 1, 3), np.int64), np.zeros(1, np.int64)
     for k in turns:
-        if labels[2][0] > budget:
+        if labels[2][0] > 2 * len(losses):
             return
         first, second, before = plan.cameras[k, 0], plan.cameras[k, 1], plan.losses[k]
         undo, rise = [(k, first, second, before)], 0.0

@@ -24,7 +24,7 @@ class OddSetSinkhorn(Sinkhorn):
 
     def __init__(self, lp: Sinkhorn, columns: Columns) -> None:
         super().__init__(columns._replace(losses=columns.losses.copy()), lp.capacity, lp.prices)
-        self.pool, self.flow = lp.pool, lp.flow
+        self.pool, self.flow, self.settled = lp.pool, lp.flow, 2.0
         kept, reduced = columns.within(lp.prices, lp.minima, lp.prices.max())
         pairs = columns.cameras[kept]
         dear = np.minimum(lp.prices[pairs[:, 0]], lp.prices[pairs[:, 1]])
@@ -65,7 +65,7 @@ class OddSetSinkhorn(Sinkhorn):
 
     def numbers(self) -> dict[str, Floats]:
         return super().numbers() | {
-            "sets": 1.0 * self.sets[:-1],
+            "sets": self.sets[:-1].astype(np.float64),
             "set_prices": self.set_prices[:-1],
         }
 

@@ -43,6 +43,13 @@ class Plan(NamedTuple):
         """The targets that hold the dummy camera."""
         return np.flatnonzero(self.cameras[:, 0] == len(self.room) - 1)
 
+    @property
+    def served(self) -> Ints:
+        """The targets that hold real cameras."""
+        return np.flatnonzero(
+            (self.cameras[:, 0] != NONE) & (self.cameras[:, 0] < len(self.room) - 1)
+        )
+
     def assignment(self) -> Ints:
         """The plan as a run takes it."""
         return np.where(self.cameras == len(self.room) - 1, UNSERVED, self.cameras)

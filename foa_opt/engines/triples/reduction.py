@@ -38,22 +38,29 @@ class Shortlist:
         self.search, columns, prices = search, search.columns, search.prices
         priced = Sinkhorn(columns, search.capacity, prices)
         self.bound, minima = priced.bound(), priced.minima
-        self.limit = min(search.run.cutoff - self.bound, np.finfo(float).max)
-        kept, reduced = columns.within(prices, minima, max(0, self.limit))
+        limit = min(search.run.cutoff - self.bound, np.finfo(float).max)
+        kept, reduced = columns.within(prices, minima, max(0, limit))
         order = np.argsort(reduced, kind="stable")
         self._columns, self._reduced = kept[order], reduced[order]
 
     def __len__(self) -> int:
         return len(self._columns)
 
-    def first(self, count: int) -> tuple[Columns, float]:
-        """At most so many columns, and a bound on every assignment that uses another."""
-        search = self.search
-        useful = int(np.searchsorted(self._reduced, search.run.cutoff - self.bound, "right"))
-        count = min(count, useful)
-        rest = self._reduced[count] if count < len(self) else self.limit
-        outside = np.inf if rest == np.finfo(float).max else self.bound + float(rest)
-        return search.columns.take(np.sort(self._columns[:count])), min(outside, search.outside)
+    def cutoff(self, count: int) -> float:
+        """A cutoff above the run's bound, under which about `count` columns are of use."""
+        run = self.search.run
+        count = max(
+            count, int(np.searchsorted(self._reduced, run.dual_bound - self.bound, "right"))
+        )
+        cutoff = self.bound + float(self._reduced[count]) if count < len(self) else np.inf
+        if run.problem.whole:  # The least cutoff that proves as much prunes most.
+            cutoff = max(np.ceil(cutoff) - 0.99, run.dual_bound + 0.01)
+        return min(cutoff, run.cutoff)
+
+    def under(self, cutoff: float) -> Columns:
+        """The columns that an assignment under the cutoff may use."""
+        count = np.searchsorted(self._reduced, cutoff - self.bound)
+        return self.search.columns.take(np.sort(self._columns[:count]))
 
 
 def search_exactly(search: Search, settings: MipSettings) -> bool:
@@ -65,16 +72,17 @@ def search_exactly(search: Search, settings: MipSettings) -> bool:
     while not run.done:
         from foa_opt.mip.solve import solve_sum
 
-        if min(count, len(shortlist)) > MAX_COLUMNS:
+        last = (cutoff := shortlist.cutoff(count)) >= run.cutoff
+        columns = shortlist.under(cutoff)
+        if len(columns.losses) > MAX_COLUMNS:
             run.stats["stop"] = "size-limit"
             return False
-        columns, outside = shortlist.first(count)
         triples = _with_incumbent(search, columns.triples(run.problem))
-        if not solve_sum(run, triples, settings, outside, search.prices[:-1]):
+        if not solve_sum(run, triples, settings, min(cutoff, search.outside), search.prices[:-1]):
             return False
-        if len(columns.losses) < count:
+        if last:
             break
-        count *= MIP_GROWTH
+        count = max(MIP_GROWTH * count, len(columns.losses))
     return True
 
 
@@ -87,8 +95,10 @@ def branch_and_bound(shortlist: Shortlist, budget: int) -> None:
         np.abs(search.plan.losses).sum() + 2 * (search.capacity * search.prices).sum()
     )
     while not run.done:
-        columns, outside = shortlist.first(count)
-        cutoff = min(outside, run.cutoff)
+        cutoff = min(shortlist.cutoff(count), search.outside)
+        columns = shortlist.under(cutoff)
+        if len(columns.losses) > most:
+            return
         tree = Tree(columns, search.capacity, search.prices, cutoff + margin)
         allowed = min(budget - visited, PATIENCE + 10 * visited)
         while not tree.finished:
@@ -104,9 +114,9 @@ def branch_and_bound(shortlist: Shortlist, budget: int) -> None:
                 return
         visited += tree.nodes
         run.new_bound(problem.objective.sign * min(cutoff, tree.cutoff - margin))
-        if len(columns.losses) < count or count >= most:
+        if cutoff >= min(run.cutoff, search.outside):
             return
-        count = int(TREE_GROWTH * count) + 1
+        count = max(int(TREE_GROWTH * count), len(columns.losses)) + 1
 
 
 def _assignment(columns: Columns, chosen: Ints, dummy: int) -> Ints:

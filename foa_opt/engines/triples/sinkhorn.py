@@ -29,6 +29,8 @@ class Sinkhorn:
         self.columns, self.capacity, self.prices = columns, capacity, prices
         self.minima = columns.minima(prices)
         self.pool, self.flow = columns.take(np.zeros(0, np.int64)), np.zeros(0)
+        self.settled = 0.3 * columns.n
+        """A stage that adds more temperatures than this to the bound left prices on their way."""
 
     def stage(self, temperature: float, passes: int, check: Check) -> None:
         """Sweep at one temperature."""

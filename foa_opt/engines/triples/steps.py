@@ -19,13 +19,14 @@ from foa_opt.schema.triples import UNSERVED
 
 SCOPES = Scope(12, 15, 30), Scope(22, 20, 100), Scope(36, 25, 400)
 ROUNDS = (16, SCOPES[:1], 4), (40, SCOPES[:2], 16), (100, (SCOPES[0], *SCOPES[:2], *SCOPES), 48)
-"""Each round's passes at a temperature, and the scope of its neighbourhoods."""
+"""Each round's passes at a temperature, its neighbourhoods, and how many idle sweeps end it."""
 HEAT, COOLING = 0.5, 0.6
 """The first temperature as a share of the gap for each target, and each next one's factor."""
-KICK = 4
+KICK = 0.3
+"""The share of the gap that one path may lose, every few idle sweeps, to leave a local optimum."""
 MAX_STAGES = 80
 PROGRESS = 0.02
-"""A round ends after this many sweeps in a row that close less than this share of the gap."""
+"""A sweep is idle if it closes less than this share of the gap."""
 PENALTY = 20
 """A first cap on a miss, in typical reduced costs. It keeps the prices in scale."""
 
@@ -57,10 +58,11 @@ class Search:
         if run.done:
             return self
         problem.whole = problem.whole or self.columns.whole
-        penalty = self._first_penalty(least)
+        most, penalty = self.columns.maxima(), self._first_penalty(least)
+        self._ceiling = float(most.sum() + 1e-9 * np.abs(most).sum())
         if run.prices is not None:
             self.prices = np.append(run.prices, 0.0)
-        self._start_from_incumbent(least + penalty)
+        self._restart(least + penalty)
         for passes, scopes, patience in ROUNDS[:rounds]:
             while not run.done:
                 self._anneal(lp := self._priced(self.prices), passes, temperature)
@@ -71,7 +73,7 @@ class Search:
                 if run.done or not lowered.any() or penalty > self._ceiling - least.sum():
                     break
                 penalty *= PENALTY
-                self._start_from_incumbent(least + penalty)
+                self._restart(least + penalty)
         self.columns.losses[self._misses] = problem.miss_losses
         run.prices = self.prices[:-1]
         return self
@@ -87,12 +89,9 @@ class Search:
             if run.done or idle >= patience:
                 return
             gap = max(plan.loss - self.bound, 1e-9 * abs(self.bound), 1e-300)
-            # Once the search is stuck, one path may lose a little. What is reported stays.
-            leeway = 0.3 * gap * (idle > 0 and idle % KICK == 0) * min(1, 50 / n)
+            leeway = KICK * min(1, 50 / n) * gap if idle and idle % 4 == 0 else 0.0
             if len(turns := run.rng.permutation(n if idle % 2 else plan.missed)):
-                augment(
-                    plan, self.columns, self.prices, turns, 2 * len(self.columns.losses), leeway
-                )
+                augment(plan, self.columns, self.prices, turns, leeway)
             least_gain = max(0.99 * run.problem.whole, 1e-3 * gap / n, 1e-12 * abs(self.bound))
             count = max(4, n // scope.targets) if n > scope.targets else 1
             for seed in neighbourhoods.seeds(plan, count).tolist():
@@ -102,12 +101,10 @@ class Search:
             if plan.loss < best:
                 self._report(plan)
             run.check()
-            idle = (
-                0
-                if best - plan.loss > PROGRESS * gap
-                else idle + 1 + patience * (n <= scope.targets)
-            )
+            idle = 0 if best - plan.loss > PROGRESS * gap else idle + 1
             best = min(best, plan.loss)
+            if idle and n <= scope.targets:
+                return
 
     def plan_of_incumbent(self) -> Plan:
         """The run's assignment, less any misses, completed greedily."""
@@ -119,8 +116,7 @@ class Search:
         return plan.complete(self.columns, self.prices)
 
     def _first_penalty(self, least: Floats) -> float:
-        most = self.columns.maxima()
-        self._ceiling = float(most.sum() + 1e-9 * np.abs(most).sum())
+        """From the median of a sample of the columns' rises over their target's least."""
         step = 1 + len(self.columns.losses) // 500
         owners = np.searchsorted(
             self.columns.starts, np.arange(0, len(self.columns.losses), step), "right"
@@ -129,10 +125,11 @@ class Search:
         rises = np.sort(rises[(rises > 0) & (rises < np.inf)])
         return float(PENALTY * rises[len(rises) // 2] if len(rises) else max(1, *np.abs(least)))
 
-    def _start_from_incumbent(self, penalties: Floats) -> None:
+    def _restart(self, penalties: Floats) -> None:
+        """Cap the misses, and keep the pairs of the plan or else of the run's assignment."""
         self.columns.losses[self._misses] = np.minimum(self.run.problem.miss_losses, penalties)
         self.bound = self._report_bound(self._priced(self.prices))
-        served = np.setdiff1d(np.flatnonzero(self.plan.losses < np.inf), self.plan.missed)
+        served = self.plan.served
         if self.run.assignment is None or len(served):
             earlier = served, self.plan.cameras[served], self.plan.losses[served]
             self.plan = Plan.empty(self.columns.n, self.capacity).fill(*earlier)
@@ -151,13 +148,12 @@ class Search:
                 return
             sinkhorn.stage(temperature, passes, run.check)
             bound = self._report_bound(sinkhorn)
-            if (
-                bound - last < (0.3 * n if type(sinkhorn) is Sinkhorn else 2) * temperature
-            ):  # More, and the prices are still on their way.
+            if bound - last < sinkhorn.settled * temperature:
                 plan = Plan.empty(n, self.capacity).fill(*sinkhorn.likeliest())
                 if plan.complete(self.columns, sinkhorn.prices).loss < self.plan.loss:
                     self.plan = plan
                     self._report(plan)
+                # More passes can use a lower temperature, and a wide gap does not need one.
                 wanted = max(run.eps * abs(self.bound), (self.plan.loss - self.bound) / passes / 4)
                 if n * temperature < wanted * 10 / passes:
                     return
@@ -165,6 +161,7 @@ class Search:
             last = bound
 
     def _cut(self, lp: Sinkhorn, passes: int) -> None:
+        """Anneal again with prices on odd sets, if the flow overfills any."""
         if not self.run.done and not self.run.problem.plain:
             with_sets = OddSetSinkhorn(lp, self.columns)
             if with_sets.violated.any():
