@@ -1,9 +1,5 @@
 """Timing and tables for the benchmarks."""
 
-import os
-import subprocess
-import sys
-import tempfile
 import time
 
 from foa_opt.numerics import interpreter
@@ -29,11 +25,3 @@ def print_table(header, rows):
 def figure(number):
     """Two or three significant digits."""
     return f"{number:,.0f}" if number >= 10 else f"{number:.1f}" if number >= 1 else f"{number:.2g}"
-
-
-def first_call(statement):
-    """Seconds for a statement in a new process: when it compiles, and from the compile cache."""
-    code = f"import foa_opt as foa; {statement}"
-    with tempfile.TemporaryDirectory() as cache:
-        command, environment = [sys.executable, "-c", code], os.environ | {"NUMBA_CACHE_DIR": cache}
-        return [timed(subprocess.check_call, command, env=environment)[1] for _ in range(2)]

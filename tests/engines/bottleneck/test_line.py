@@ -1,6 +1,7 @@
 """The route for many targets on a line, against brute force and the verifier."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +12,10 @@ import foa_opt as foa
 from foa_opt.earlier.shift import shift_pairs
 from foa_opt.engines.bottleneck import steps
 from foa_opt.engines.bottleneck.line.demands import LEFT, RIGHT, Demands
+from foa_opt.engines.bottleneck.line.staircase import Staircase
 from foa_opt.engines.bottleneck.line.steps import narrow_on_a_line
+from foa_opt.engines.bottleneck.separation import width_of
+from foa_opt.numerics.knots import Knots
 from foa_opt.run import Run
 from foa_opt.schema.problem import Problem
 from foa_opt.verify.certificates import proven_bound
@@ -38,7 +42,7 @@ def test_a_pairs_width_asks_for_that_very_partner(objective):
 
 @seeded(80)
 @given(instances(), st.sampled_from(BOTTLENECKS))
-def test_no_staircase_passes_the_optimum(instance, objective):
+def test_on_awkward_lines_the_bound_holds_and_is_certified(instance, objective):
     best, run = optimum(instance, objective), Run(Problem(instance, objective))
     assume(run.problem.textbook and 0 < best < math.inf)
     steps._prove_by_outermost_pair(run)
@@ -47,6 +51,29 @@ def test_no_staircase_passes_the_optimum(instance, objective):
     narrow_on_a_line(run)
     assert run.dual_bound <= run.problem.objective.sign * best + 1e-12 * best
     assert proven_bound(run.problem, run.certificate) == pytest.approx(run.bound, rel=1e-9)
+
+
+@pytest.mark.parametrize("objective", BOTTLENECKS)
+@pytest.mark.parametrize("stairs", [0, 1, 6])
+def test_coarse_stairs_refute_wide_pairs_but_never_the_optimum(objective, stairs):
+    instance = foa.generate("equidistant", 6)
+    run, best = Run(Problem(instance, objective)), optimum(instance, objective)
+    sides, width = run.problem.sides, width_of(run.problem, run.problem.objective.sign * best)
+    knots = Knots(sides.a, sides.a[[0, -1]]), Knots(sides.b, sides.b[[0, -1]])
+    plan = SimpleNamespace(knots=knots, weights=[np.array([0.0, 1.0])] * 2)
+    staircase = Staircase(run, plan, stairs)
+    assert not staircase.refutes(0.999 * width)
+    assert staircase.refutes(2 * width)
+
+
+def test_an_optimum_of_zero_ends_the_descent():
+    """Many targets on the line need the one camera beyond them."""
+    instance = foa.Instance(np.arange(700), [[698.5, 0]] * 99 + [[k, 900] for k in range(251)])
+    run = Run(Problem(instance, ANGLE))
+    steps._prove_by_outermost_pair(run)
+    run.new_incumbent(shift_pairs(run.problem))
+    narrow_on_a_line(run)
+    assert run.value == 0 <= run.bound < 1e-12
 
 
 def lopsided(n):

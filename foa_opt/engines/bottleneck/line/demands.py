@@ -17,7 +17,7 @@ FIRST_STEP = 0.2
 STRATA = 3
 """Classes are also cut by rank, this often for each factor e, so the hardest stand alone."""
 FINEST = 1e-3
-"""Targets whose widths differ by less than this share need no classes of their own."""
+"""Targets whose traits differ by less than this need no classes of their own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,23 +64,31 @@ class Demands:
         short = max(a[0] + b[0], width * np.quantile(self.depths, 0.01), 1e-9 * (a[-1] + b[-1]))
         return Knots.geometric(a, short, FIRST_STEP), Knots.geometric(b, short, FIRST_STEP)
 
-    def classes(self, sides: Sides, count: int) -> tuple[Ints, Ints]:
+    def classes(self, sides: Sides, width: float, count: int) -> tuple[Ints, Ints]:
         """About `count` classes of targets that ask much the same: each one's class, and a member.
 
-        Targets are alike if the pairs that lean furthest left and right give them like widths.
+        Targets are alike if the pairs that lean furthest left and right give them like widths, and
+        if like shares of each side would give them this width beside the other's outermost camera.
         """
         a, b = sides.a, sides.b
         leaning = np.array([self.widths(a[-1], b[0]), self.widths(a[0], b[-1])])
-        leaning = np.log(leaning.clip(1e-100, 1e100))
-        strata = np.floor(STRATA * np.log1p(ranks(self.widths(a[-1], b[-1]))))
-        step = max(FINEST, float(np.ptp(leaning, axis=1).max()))
+        shares = [
+            np.searchsorted(others, self.partner(side, own[-1:], width)) / len(own)
+            for side, own, others in ((LEFT, a, b), (RIGHT, b, a))
+        ]
+        traits = np.vstack([np.log(leaning.clip(1e-100, 1e100)), *shares])
+        strata = (STRATA * np.log1p(ranks(self.widths(a[-1], b[-1])))).astype(np.int64)
+        step = max(FINEST, float(np.ptp(traits, axis=1).max()))
         while True:
-            left, right = np.floor((leaning - leaning.min()) / step)
-            cells, labels = np.unique(strata + 64 * (left + 2**22 * right), return_inverse=True)
-            if 3 * len(cells) > 2 * count or step == FINEST:
+            # The cell's number may wrap around. A rare clash only merges two classes.
+            cells = strata
+            for trait in traits:
+                cells = cells * 1_000_003 + np.floor(trait / step).astype(np.int64)
+            found = len(np.unique(cells))
+            if 3 * found > 2 * count or step == FINEST:
                 break
-            step = max(FINEST, step * (len(cells) / count) ** 0.5)
-        sizes = np.bincount(labels)
-        centres = np.array([np.bincount(labels, each) / sizes for each in leaning])
-        astray = ((leaning - centres[:, labels]) ** 2).sum(axis=0)
+            step = max(FINEST, step * (found / count) ** 0.5)
+        _, labels, sizes = np.unique(cells, return_inverse=True, return_counts=True)
+        centres = np.array([np.bincount(labels, trait) / sizes for trait in traits])
+        astray = ((traits - centres[:, labels]) ** 2).sum(axis=0)
         return labels, np.lexsort((astray, labels))[np.cumsum(sizes) - sizes]

@@ -25,8 +25,9 @@ class Staircase:
         self.run, self.weights, self._steps = run, np.zeros(problem.m), []
         halves = problem.sides.left, problem.sides.right
         for cameras, knots, at_knots in zip(halves, plan.knots, plan.weights, strict=True):
-            ends = _ends(knots, at_knots, count)
-            heights = np.interp(knots.data[ends], knots.at, at_knots)
+            ramp = np.interp(knots.data, knots.at, at_knots)
+            ends = _ends(knots, ramp, count)
+            heights = np.maximum.accumulate(ramp[ends])
             self.weights[cameras] = np.repeat(heights, np.diff(ends, prepend=-1))
             self._steps += [problem.line.positions[cameras[ends]], heights]
 
@@ -45,15 +46,14 @@ class Staircase:
 
 
 def _ends(knots: Knots, weights: Floats, count: int) -> Ints:
-    """The rank of each step's outermost camera.
+    """The rank of each step's outermost camera, given every camera's weight. Knots end steps too.
 
-    Cutting an interval into k steps loses its cameras times its rise over k, so k goes with the
-    root of that product.
+    A step loses half its cameras times its rise. The total is least where the steps hold equal
+    sums of the roots of the rises from one camera to the next.
     """
-    roots = np.sqrt(knots.inside * np.diff(weights))
-    progress = np.append(0, np.cumsum(count * roots / (roots.sum() or 1) + 1))
-    steps = np.ceil(np.interp(knots.data, knots.at, progress))
-    return np.flatnonzero(np.diff(steps, append=np.inf))
+    progress = np.cumsum(np.sqrt(np.diff(weights, prepend=weights[0]).clip(min=0)))
+    cuts = np.flatnonzero(np.diff(np.ceil(count * progress / (progress[-1] or 1))))
+    return np.union1d(cuts, np.searchsorted(knots.data, knots.at, side="right") - 1)
 
 
 @compiled

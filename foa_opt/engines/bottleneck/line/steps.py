@@ -30,11 +30,11 @@ SPLITS = 12
 def narrow_on_a_line(run: Run[Problem]) -> None:
     """Work from the run's answer and bound at ever finer levels, until eps is proven."""
     problem, demands = run.problem, Demands.of(run.problem)
-    knots, width = demands.knots(problem.sides, reached(run)), np.inf
+    knots = demands.knots(problem.sides, reached(run))
     for count, margin in LEVELS:
-        labels, members = demands.classes(problem.sides, count)
+        width = ceiling(run) * (1 - margin)
+        labels, members = demands.classes(problem.sides, width, count)
         lp = ShortageLp(demands[members], np.bincount(labels), knots)
-        width = min(ceiling(run) * (1 - margin), width * (1 + 3 * margin))
         lp, plan, refuting = _descend(run, lp, width, margin)
         knots, width = lp.refined(plan.weights, count // 10).knots, plan.width
         wanted = sample(plan, demands, labels, run.rng)
@@ -57,7 +57,7 @@ def _descend(
     plan, refuting = lp.solve(width, run.check), None
     for _ in range(MAX_SOLVES):
         refutes = partial(lp.refutes, plan.weights)
-        if width <= reached(run) or not refutes(width):
+        if width <= _floor(run) or not refutes(width):
             break
         width = (1 - margin) * _least_refuted(run, refutes, width, margin / 8)
         lp, refuting = lp.refined(plan.weights, SPLITS), plan
@@ -82,7 +82,7 @@ def _least_refuted(
     run: Run[Problem], refutes: Callable[[float], bool], guess: float, precision: float
 ) -> float:
     """Gallop from a guess and then bisect, between the run's answer and its bound."""
-    low, high, step = reached(run), ceiling(run), precision
+    low, high, step = _floor(run), ceiling(run), precision
     for _ in range(64):
         if high <= low * (1 + precision) or run.done:
             break
@@ -93,3 +93,8 @@ def _least_refuted(
             low, guess = guess, guess * (1 + step)
         step *= 4
     return high
+
+
+def _floor(run: Run[Problem]) -> float:
+    """The narrowest width worth trying. Where the optimum is 0, every width is refuted."""
+    return max(reached(run), 1e-15 * ceiling(run))
