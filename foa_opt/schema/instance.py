@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise
@@ -20,7 +20,14 @@ from foa_opt.schema.display import html_table
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.line import Line, find_line, offsets, project
 from foa_opt.schema.objectives import IN_THE_PLANE
-from foa_opt.schema.points import LARGEST, as_ids, as_points, check_same_unit, first_coincidence
+from foa_opt.schema.points import (
+    LARGEST,
+    as_ids,
+    as_points,
+    check_same_unit,
+    first_coincidence,
+    is_empty,
+)
 from foa_opt.schema.sights import Sights, find_sights, sees
 from foa_opt.schema.site import Site, check_coordinates
 from foa_opt.schema.triples import UNSERVED
@@ -95,7 +102,7 @@ class Instance:
         switch_cost: float = 0,
     ) -> None:
         self._set_cameras(cameras, camera_ids, line_tolerance)
-        empty = miss_cost is not None and isinstance(targets, Sized) and _is_empty(targets)
+        empty = miss_cost is not None and is_empty(targets)
         points = np.zeros((0, 2)) if empty else as_points(targets, "target")
         ids = None if empty else as_ids(target_ids, targets, len(points), "target")
         vars(self).update(targets=frozen(points), target_ids=ids)
@@ -291,10 +298,6 @@ class Instance:
                 f"target {self.target_name(target)} stands on camera {self.camera_name(camera)}, "
                 f"at {tuple(self.targets[target].tolist())}, so it has no tracking angle"
             )
-
-
-def _is_empty(targets: Any) -> bool:
-    return getattr(targets, "ndim", 1) > 0 and not len(targets)
 
 
 def is_far_from_a_line(cameras: Floats) -> bool:

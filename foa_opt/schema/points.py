@@ -1,7 +1,7 @@
 """Turn what callers pass as cameras, targets and ids into checked arrays."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,11 @@ def as_points(data: Any, kind: str) -> Floats:
     if points.ndim != 2 or points.shape[1] != 2:
         raise InputError(f"{kind}s must be (x, y) points; got an array of shape {points.shape}")
     return np.asarray(points + 0.0)  # Adding zero turns -0.0 into 0.0.
+
+
+def is_empty(data: Any) -> bool:
+    """Whether a list, an array or a DataFrame has no rows."""
+    return isinstance(data, Sized) and getattr(data, "ndim", 1) > 0 and not len(data)
 
 
 def check_same_unit(cameras: Any, targets: Any) -> None:
