@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime
 from functools import cache
@@ -17,11 +17,12 @@ from foa_opt.io.ignored import announce
 from foa_opt.io.numbers import as_number, plain_whole
 from foa_opt.io.points import check_distinct, target_keywords, target_layout
 from foa_opt.io.reading import Reader, source_name
+from foa_opt.io.sites import site_and_unit
 from foa_opt.io.source import RowError, naming
 from foa_opt.io.tables import Body, Table
 from foa_opt.io.text import decode_stream
 from foa_opt.schema.arrays import Bools, Floats, Ints
-from foa_opt.schema.columns import Columns, column_names
+from foa_opt.schema.columns import Columns, check_units, column_names
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.geography import warn_of_degrees
 from foa_opt.schema.layout import Layout, id_role
@@ -30,6 +31,7 @@ from foa_opt.schema.site import Site
 
 Label = int | float | datetime
 REQUIRED = ("frame", "id")
+PIPE_NAME = "standard input"
 
 
 class Frame(NamedTuple):
@@ -44,57 +46,62 @@ class Frame(NamedTuple):
     """m x n, from columns of 0 and 1 that are named after cameras."""
 
 
-def read_frames(
+Split = Callable[[Table, dict[Label, Ints]], list[Frame]]
+"""Makes a frame of each group of a table's rows."""
+
+
+def read_tracks(
+    site: Any,
     source: Any,
-    site: Site,
+    obstacles: Any = None,
     *,
+    piped: bool = False,
     miss_cost: float | None = None,
     columns: Columns = None,
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
-) -> list[Frame]:
-    """The frames of a file or a DataFrame, earliest first. Its rows may be in any order.
+    **settings: Any,
+) -> tuple[Site, Iterable[Frame]]:
+    """A site, given or read as by `read_site`, and the frames on it, earliest first.
 
-    `miss_cost` fills the blanks in that column. The other options are those of `read_instance`.
+    `source` is a file or a DataFrame with rows in any order, and its frames come as a list. If it
+    is `piped`, it is an open binary file: this call waits for the header, and each frame comes as
+    soon as a row of the next one has, in constant memory. `miss_cost` fills that column's blanks.
     """
-    reader = Reader(encoding, decimal, sheet)
+    reader, unit = Reader(encoding, decimal, sheet), None
     with column_names(columns) as names:
-        table = reader.table(source, target_layout(site.camera_ids, names, REQUIRED), "frames")
+        if not isinstance(site, Site):
+            site, unit = site_and_unit(reader, names, site, obstacles, settings)
+        layout = target_layout(site.camera_ids, names, REQUIRED)
+
+        def frames_of(table: Table, groups: dict[Label, Ints]) -> list[Frame]:
+            if not (check_units(unit, table.unit, "the cameras", "the targets") or piped):
+                warn_of_degrees(table.place, site.cameras, table.points())
+            return _frames(table, groups, miss_cost)
+
+        frames = (_stream if piped else _read)(reader, source, layout, frames_of)
     reader.check_sheet()
+    return site, frames
+
+
+def _read(reader: Reader, source: Any, layout: Layout, frames_of: Split) -> list[Frame]:
+    table = reader.table(source, layout, "frames")
     with naming(table.place):
         if not len(table):
             raise InputError("there are no rows below the header")
-        frames = _frames(table, _rows_by_frame(table), miss_cost)
+        frames = frames_of(table, _rows_by_frame(table))
     reader.warn_of_guess(source_name(source, "frames"), chain(*(each.ids for each in frames)))
-    if not table.unit:
-        warn_of_degrees(table.place, site.cameras, table.points())
     return frames
 
 
-def stream_frames(
-    file: BinaryIO,
-    site: Site,
-    *,
-    name: str = "standard input",
-    miss_cost: float | None = None,
-    columns: Columns = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-) -> Iterator[Frame]:
-    """The frames of a pipe, each as soon as a row of the next one has come, in constant memory.
-
-    This call waits for the header. The frames must be in order.
-    """
-    Reader(encoding, decimal)  # It checks the options.
-    blocks = decode_stream(file, encoding)
-    with column_names(columns) as names, naming(name):
-        text, header, separator = _await_header(
-            blocks, target_layout(site.camera_ids, names, REQUIRED), decimal
-        )
-        announce(name, header)
-    body = Body(header, separator, decimal)
-    return _streamed(_data_rows(chain([text], blocks), body, separator), body, miss_cost, name)
+def _stream(reader: Reader, file: BinaryIO, layout: Layout, frames_of: Split) -> Iterator[Frame]:
+    blocks = decode_stream(file, reader.encoding)
+    with naming(PIPE_NAME):
+        text, header, separator = _await_header(blocks, layout, reader.decimal)
+        announce(PIPE_NAME, header)
+    body = Body(header, separator, reader.decimal)
+    return _streamed(_data_rows(chain([text], blocks), body, separator), body, frames_of)
 
 
 def _rows_by_frame(table: Table) -> dict[Label, Ints]:
@@ -128,18 +135,16 @@ def _await_header(
     return text, *delimited.find_start(text, layout, decimal)
 
 
-def _streamed(
-    data: Iterator[tuple[Row, int]], body: Body, miss_cost: float | None, name: str
-) -> Iterator[Frame]:
+def _streamed(data: Iterator[tuple[Row, int]], body: Body, frames_of: Split) -> Iterator[Frame]:
     current: Label | None = None
     rows: list[Row] = []
     numbers: list[int] = []
 
     def finished(label: Label) -> Frame:
         body.add(rows, numbers)
-        return _frames(body.take(), {label: np.arange(len(rows))}, miss_cost)[0]
+        return frames_of(body.take(), {label: np.arange(len(rows))})[0]
 
-    with naming(name):
+    with naming(PIPE_NAME):
         for row, number in data:
             label = _label(body.header.cell(row, "frame"), number, body.decimals.mark, current)
             if current is not None and label != current:

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from foa_opt import InputError, Site, read_site
-from foa_opt.io.tracks import read_frames, stream_frames
+from foa_opt.io.tracks import read_tracks
 from tests.truth import public_data
 
 SITE = Site([(0, 0), (9, 0), (9, 9)], ["gate", "dome", "mast"])
@@ -31,9 +31,15 @@ class Pipe:
         return next(self.pieces, b"")
 
 
+def read_frames(source, site, **options):
+    return read_tracks(site, source, **options)[1]
+
+
 def trickled(content, **options):
     data = content if isinstance(content, bytes) else content.encode()
-    return stream_frames(Pipe(data[i : i + 3] for i in range(0, len(data), 3)), SITE, **options)
+    return read_frames(
+        Pipe(data[i : i + 3] for i in range(0, len(data), 3)), SITE, piped=True, **options
+    )
 
 
 def summary(frames):
@@ -106,8 +112,19 @@ def test_bad_tracks_are_refused_with_their_row(write, message, content):
         list(trickled(content))
 
 
+def test_the_site_and_its_tracks_share_a_unit_and_a_sheet(tmp_path):
+    cameras = pd.DataFrame({"x_m": [0, 9], "y_m": 0})
+    tracks = pd.DataFrame({"frame": [1], "id": "ada", "x_cm": 400, "y_cm": 300})
+    with pytest.raises(InputError, match="for the cameras and cm for the targets"):
+        read_tracks(cameras, tracks)
+    tracks.rename(columns={"x_cm": "x", "y_cm": "y"}).to_excel(
+        tmp_path / "t.xlsx", sheet_name="a", index=False
+    )
+    assert len(read_tracks(cameras, tmp_path / "t.xlsx", sheet="a")[1]) == 1
+
+
 def test_pipe_gives_the_finished_frames_before_one_that_is_out_of_order():
-    frames = stream_frames(io.BytesIO((CLEAN + "10,7,1,1\n").encode()), SITE)
+    frames = read_frames(io.BytesIO((CLEAN + "10,7,1,1\n").encode()), SITE, piped=True)
     assert summary(islice(frames, 3)) == FRAMES
     with pytest.raises(InputError, match="row 6: frame 10 comes after frame 11"):
         next(frames)
@@ -121,7 +138,7 @@ def test_pipe_gives_each_frame_at_once_and_keeps_nothing():
         return tracemalloc.get_traced_memory()[0]
 
     pipe = Pipe(f"{label} {label} 1.5 2\n".encode() for label in count())
-    frames = stream_frames(pipe, SITE)
+    frames = read_frames(pipe, SITE, piped=True)
     tracemalloc.start()
     try:
         assert -memory_after(100) + memory_after(1000) < 8000
