@@ -17,6 +17,7 @@ from foa_opt.schema.problem import evaluate
 from foa_opt.schema.site import Site
 from foa_opt.schema.solution import Certificate, Solution, Status
 from foa_opt.solve import solve
+from foa_opt.tracking import Tracker, track
 from foa_opt.verify import Verdict, verify
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "Site",
     "Solution",
     "Status",
+    "Tracker",
     "Verdict",
     "compare",
     "evaluate",
@@ -40,6 +42,7 @@ __all__ = [
     "read_solution",
     "solve",
     "solve_costs",
+    "track",
     "verify",
 ]
 

@@ -1,6 +1,5 @@
 """The entry point: solve an instance."""
 
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +18,7 @@ from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.objectives import ObjectiveLike
 from foa_opt.schema.problem import Costs, Problem
+from foa_opt.schema.quoting import warn
 from foa_opt.schema.solution import OPTIMAL_GAP, Solution, unused_cameras
 
 P = TypeVar("P", bound=Costs)
@@ -91,7 +91,10 @@ def solve(
         "seed": seed,
         "threads": threads,
     }
-    return solve_from(Problem(instance, objective), method, on_progress=on_progress, **limits)[0]
+    problem = Problem(instance, objective)
+    solution, _ = solve_from(problem, method, on_progress=on_progress, **limits)
+    warn_of_obtuse_angles(problem, solution)
+    return solution
 
 
 def solve_from(
@@ -127,9 +130,7 @@ def solve_from(
         stats = dict(found.stats) | unused_cameras(instance, found.assignment)
         return replace(found, eps=eps, stats=stats, fingerprint=instance.fingerprint)
 
-    solution = carry_out(run, work, finish, on_progress)
-    _warn_of_obtuse_angles(problem, solution)
-    return solution, run.prices
+    return carry_out(run, work, finish, on_progress), run.prices
 
 
 def new_run(
@@ -207,15 +208,16 @@ def _default_start(run: Run[Problem]) -> None:
         qptas.guided(run)
 
 
-def _warn_of_obtuse_angles(problem: Problem, solution: Solution) -> None:
+def warn_of_obtuse_angles(problem: Problem, solution: Solution) -> bool:
+    """Warn where an objective has rewarded angles that track worse, and say whether it has."""
     if problem.objective.measure != "angle" or solution.assignment is None:
-        return
+        return False
     served = np.flatnonzero(solution.assignment[:, 0] >= 0)
     first, second = solution.assignment[served].T
     angles = np.degrees(problem.angles(first, second, served))
     if count := int((angles > 90 + 1e-9).sum()):
-        warnings.warn(
+        warn(
             f"{count} of {problem.n} tracking angles are over 90 degrees (the widest is "
-            f"{angles.max():.1f}), where a wider angle tracks worse; consider min-sum-deviation",
-            stacklevel=4,
+            f"{angles.max():.1f}), where a wider angle tracks worse; consider min-sum-deviation"
         )
+    return count > 0

@@ -11,7 +11,11 @@ def test_the_wheel_runs_outside_the_checkout_where_nothing_can_be_cached(tmp_pat
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     [wheel] = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
-        assert {"foa_opt/py.typed", "foa_opt/compare/report.html"} <= set(archive.namelist())
+        assert {
+            "foa_opt/py.typed",
+            "foa_opt/compare/report.html",
+            "foa_opt/tracking/replay.js",
+        } <= set(archive.namelist())
         archive.extractall(tmp_path / "site")
     # A file where a folder is wanted blocks a write, even by root.
     for module in (tmp_path / "site").rglob("__init__.py"):

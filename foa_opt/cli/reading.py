@@ -1,6 +1,7 @@
 """The options that say what to read, declared once for every command."""
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -9,7 +10,8 @@ from typing import Annotated, Any
 
 from foa_opt.cli import live
 from foa_opt.cli.options import Clock, option, source
-from foa_opt.io import read_instance, read_site, read_solution
+from foa_opt.io import read_instance, read_solution
+from foa_opt.io.tracks import Frame, read_tracks
 from foa_opt.schema.columns import ColumnNames
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import VERSION_2_PREFIX, Instance
@@ -85,12 +87,23 @@ class SiteOptions:
             yield
         self.names.check_used()
 
-    def read_site(self) -> Site:
-        """The site alone."""
+    def read_tracks(self, targets: str) -> tuple[Site, Iterable[Frame]]:
+        """The site and its frames, which come one by one where `targets` is standard input."""
         if self.site is None:
             raise InputError("give --site, the table of cameras")
-        obstacles = self.obstacles and source(self.obstacles)
-        return read_site(source(self.site), obstacles, **self.formats, **self.settings)
+        if (piped := targets == "-") and "-" in self.files:
+            raise InputError("standard input can hold only one table; name a file for the site")
+        if piped and sys.stdin is None:
+            raise InputError("standard input is closed")
+        return read_tracks(
+            source(self.site),
+            sys.stdin.buffer if piped else targets,
+            self.obstacles and source(self.obstacles),
+            piped=piped,
+            miss_cost=self.miss_cost,
+            **self.formats,
+            **self.settings,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

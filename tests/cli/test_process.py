@@ -12,6 +12,7 @@ from contextlib import suppress
 import pytest
 
 from foa_opt import evaluate, generate, read_solution
+from tests.tracking import scene
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 
@@ -60,6 +61,18 @@ def read_rest(descriptor):
         ):
             seen += chunk
     return seen
+
+
+def test_track_answers_each_frame_of_a_pipe_at_once_and_ctrl_c_keeps_them(start, scratch):
+    scene.CAMERAS.to_csv("cameras.csv", index=False)
+    line = "track --site cameras.csv --miss-cost 0.1 --targets - --replay run.html"
+    process = start(*FOA, *line.split())
+    process.stdin.write(scene.TRACKS[:4].to_csv(index=False).encode())
+    process.stdin.flush()
+    assert read_until(process.stdout.fileno(), rb"20,bo,.*\n").count(b"\n") == 4
+    process.send_signal(signal.SIGINT)
+    assert (process.wait(PATIENCE), process.stdout.read()) == (130, b"")
+    assert (scratch / "run.html").read_text("utf-8").count('"label"') == 2
 
 
 def test_ctrl_c_saves_and_prints_the_best_answer_so_far(start):

@@ -1,0 +1,224 @@
+"""Solve one frame after another, each from the pairs and prices of the last."""
+
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cache
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from foa_opt.generate import generate
+from foa_opt.numerics import interpreter
+from foa_opt.schema.arguments import check_count, check_eps, check_time_limit
+from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.errors import InputError
+from foa_opt.schema.instance import Instance
+from foa_opt.schema.objectives import DEFAULT_SITE_OBJECTIVE, ObjectiveLike, objective_named
+from foa_opt.schema.points import as_ids, as_points, is_empty
+from foa_opt.schema.problem import Problem
+from foa_opt.schema.quoting import warn
+from foa_opt.schema.site import Site
+from foa_opt.schema.solution import Solution
+from foa_opt.schema.triples import UNSERVED
+from foa_opt.solve import solve, solve_from, warn_of_obtuse_angles
+
+NO_PAIR = (UNSERVED, UNSERVED)
+NO_TIME = 1e-9
+"""The time limit of a solve that may only report its start."""
+
+
+class Tracker:
+    """Assign cameras to moving targets, one frame at a time.
+
+    Each frame is proven given the pairs of the one before. The run as a whole is not.
+
+    Parameters
+    ----------
+    site
+        The `Site`.
+    objective
+        As in `solve`; ``min-sum-error`` by default.
+    miss_cost
+        What an unserved target costs in a frame. By default all must be served.
+    switch_cost
+        What a camera costs that its target did not have in the last frame.
+    eps
+        The relative gap to prove in each frame.
+    time_limit
+        Seconds for each frame. When they are up, the best answer so far comes back, which is never
+        worse than keeping the pairs that still see their targets. With a limit, making the tracker
+        loads or compiles the engine, so that no frame has to.
+    seed
+        The same seed and frames give the same answers, unless the time limit cuts one short.
+
+    Attributes
+    ----------
+    instance
+        The last frame's `Instance`, for `verify` and figures; None before the first.
+
+    Examples
+    --------
+    >>> site = foa.Site([(0, 0), (10, 0), (10, 10), (0, 10)], max_range=9)
+    >>> tracker = foa.Tracker(site, miss_cost=0.1, switch_cost=0.002)
+    >>> tracker.update([(5, 2)], target_ids=["ada"]).assignment.tolist()
+    [[0, 1]]
+    >>> tracker.update([(5, 8), (5, 3)], target_ids=["bo", "ada"]).assignment.tolist()
+    [[2, 3], [0, 1]]
+    >>> tracker.instance.previous.tolist()
+    [[-1, -1], [0, 1]]
+    """
+
+    def __init__(
+        self,
+        site: Site,
+        objective: ObjectiveLike | None = None,
+        *,
+        miss_cost: float | None = None,
+        switch_cost: float = 0,
+        eps: float = 0.01,
+        time_limit: float | None = None,
+        seed: int = 0,
+    ) -> None:
+        if not isinstance(site, Site):
+            raise InputError(f"site must be a Site, as in Site(cameras); got {type(site).__name__}")
+        if not isinstance(miss_cost, Real | None):
+            raise InputError(
+                f"a tracker's miss_cost must be one number; got {miss_cost!r:.60}. "
+                "Each frame may have one for each of its targets"
+            )
+        self.site, self.miss_cost, self.switch_cost = site, miss_cost, switch_cost
+        self.objective = objective_named(DEFAULT_SITE_OBJECTIVE if objective is None else objective)
+        self.eps, self.seed = check_eps(eps), check_count("seed", seed, 0)
+        self.time_limit = check_time_limit(time_limit)
+        self.instance: Instance | None = None
+        self._pairs: dict[str, list[int]] = {}
+        self._prices: Floats | None = None
+        self._warned = False
+        # An empty frame brings out what is wrong with the settings, before the targets come.
+        self._warn_of_dear_switches(Problem(self._instance([]), self.objective))
+        interpreter.retire()  # It spares compiling only where there is one small solve.
+        if self.time_limit < np.inf:
+            _warm_up(self.objective.bottleneck)
+
+    def update(
+        self,
+        targets: ArrayLike,
+        target_ids: Iterable[object] | None = None,
+        *,
+        priorities: ArrayLike | None = None,
+        visible: Any = None,
+        miss_cost: ArrayLike | None = None,
+    ) -> Solution:
+        """Solve the next frame. If this raises, the tracker is as it was.
+
+        Parameters
+        ----------
+        targets
+            The points, in any order. There may be none.
+        target_ids
+            What matches a target with the last frame's. By default a DataFrame's ids, and
+            otherwise the row numbers. A target that skips a frame comes back as a new one.
+        priorities, visible, miss_cost
+            As in `Instance`, for this frame alone.
+
+        Returns
+        -------
+        Solution
+            The answer for `instance`, whose ``previous`` holds the last frame's pairs.
+        """
+        started = time.monotonic()
+        instance = self._instance(targets, target_ids, priorities, visible, miss_cost)
+        problem = Problem(instance, self.objective)
+        start = _kept_pairs(problem)
+        solution, prices = solve_from(
+            problem,
+            start=start,
+            prices=self._prices,
+            eps=self.eps,
+            time_limit=max(NO_TIME, started + self.time_limit - time.monotonic()),
+            seed=self.seed,
+        )
+        self._warned = self._warned or warn_of_obtuse_angles(problem, solution)
+        rows = [] if solution.assignment is None else solution.assignment.tolist()
+        pairs = {instance.target_name(target): row for target, row in enumerate(rows)}
+        self.instance, self._pairs, self._prices = instance, pairs, prices
+        return replace(solution, runtime=time.monotonic() - started)
+
+    def __repr__(self) -> str:
+        return f"Tracker({self.objective.name}, {self.site.m} cameras, {len(self._pairs)} targets)"
+
+    def _instance(
+        self,
+        targets: Any,
+        ids: Iterable[object] | None = None,
+        priorities: ArrayLike | None = None,
+        visible: Any = None,
+        miss_cost: ArrayLike | None = None,
+    ) -> Instance:
+        miss_cost = self.miss_cost if miss_cost is None else miss_cost
+        names: Sequence[str] = ()
+        if not is_empty(targets):
+            count = len(as_points(targets, "target"))
+            ids = as_ids(ids, targets, count, "target")
+            names = ids or list(map(str, range(count)))
+        elif miss_cost is None:
+            miss_cost = np.inf  # Only an instance with a miss cost may be empty.
+        previous = [self._pairs.get(name, NO_PAIR) for name in names]
+        return Instance(
+            self.site,
+            targets,
+            target_ids=ids,
+            priorities=priorities,
+            visible=visible,
+            miss_cost=miss_cost,
+            previous=None if self.instance is None else previous,
+            switch_cost=self.switch_cost,
+        )
+
+    def _warn_of_dear_switches(self, problem: Problem) -> None:
+        if problem.ideal == 0 and self.miss_cost and 2 * self.switch_cost >= self.miss_cost:
+            warn(
+                f"two new cameras cost {2 * self.switch_cost:g}, and a miss {self.miss_cost:g}, so "
+                "a target of priority 1 that appears after the first frame is never served"
+            )
+
+
+@cache
+def _warm_up(bottleneck: bool) -> None:
+    """Take every step of the engine on small hard frames, so that no timed frame compiles one."""
+    for n in (12, 24):
+        solve(generate("site-short", n), f"min-{'max' if bottleneck else 'sum'}-error", eps=1e-6)
+
+
+def _kept_pairs(problem: Problem) -> Ints | None:
+    """The last pairs, where they still beat a miss. None if they cannot be made an assignment.
+
+    A target that has lost its pair and must be served takes the best of the spare cameras.
+    """
+    previous, targets = problem.instance.previous, np.arange(problem.n)
+    rows = np.full((problem.n, 2), UNSERVED)
+    if previous is not None:
+        held = targets[previous[:, 0] != UNSERVED]
+        losses = problem.losses(previous[held, 0], previous[held, 1], held)
+        kept = held[losses < problem.miss_losses[held]]
+        rows[kept] = previous[kept]
+    waiting = targets[(rows[:, 0] == UNSERVED) & (problem.miss_losses == np.inf)]
+    if not len(waiting):
+        return rows
+    if (rows == UNSERVED).all():
+        return None  # With nothing to keep, the engine finds a better start.
+    spare = problem.capacity - np.bincount(rows[rows != UNSERVED], minlength=problem.m)
+    sights = problem.sights
+    for target in sorted(waiting, key=sights.pair_counts().__getitem__):
+        cameras = sights.cameras[sights.starts[target] : sights.starts[target + 1]]
+        cameras = cameras[spare[cameras] > 0]
+        first, second = cameras[np.array(np.triu_indices(len(cameras), 1))]
+        losses = problem.losses(first, second, target)
+        if not (losses < np.inf).any():
+            return None
+        rows[target] = first[losses.argmin()], second[losses.argmin()]
+        spare[rows[target]] -= 1
+    return rows
