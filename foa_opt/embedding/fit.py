@@ -1,20 +1,20 @@
 """Fit a start to a user's model: complete it, say what it breaks, and repair it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from foa_opt.embedding.host import Block, Host, failing_rows, outside
-from foa_opt.embedding.search import Limits, minimise
+from foa_opt.embedding.limits import Limits
+from foa_opt.embedding.search import minimise
 from foa_opt.mip.backends.contract import Outcome
-from foa_opt.schema.arrays import Bools, Floats, Ints
-from foa_opt.schema.triples import UNSERVED
+from foa_opt.schema.arrays import Bools, Floats
+from foa_opt.solve import solve
 
-EPS = 0.01
-NODES = 100
-"""A repair is only a start, so each of its solves ends at this gap or after this many nodes."""
+EPS = 0.002
+"""The search for a start ends at this gap. A smaller one takes longer for a better start."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,56 +26,88 @@ class Fit:
     broken: tuple[str, ...] = ()
     proven_infeasible: bool = False
     """Whether it is proven that the model has no feasible point."""
+    repaired: bool = False
 
 
 def fit(
-    host: Host, wanted: Floats, *, repair: bool, whole: bool = False, deadline: float = math.inf
+    host: Host,
+    wanted: Floats,
+    blocks: Sequence[Block] | None = None,
+    *,
+    repair: bool,
+    is_ours: bool = False,
+    deadline: float = math.inf,
 ) -> Fit:
-    """Fit a point that gives each block its start.
+    """Fit a point that gives these blocks their starts, or else all blocks.
 
-    Other variables keep their values where they can. Unless `whole` is set, those that no chain of
-    constraints ties to a block are left alone, and so are their constraints.
+    Other variables keep their values where they can. If blocks are named, the variables that no
+    chain of constraints ties to them are left alone, and so are their constraints. With `repair`,
+    a start that breaks something gives way to the best that a brief search finds. If the start
+    `is_ours` and not the user's, it does so under any side constraints.
     """
-    if whole:
-        return _fit(host, wanted, repair, Limits(EPS, deadline))
-    rows, columns = host.linked()
+    limits = Limits(EPS, deadline)
+    if blocks is None:
+        return _fit(host, wanted, host.own_columns, limits, repair=repair, is_ours=is_ours)
+    started = replace(host, blocks=blocks).own_columns
+    rows, columns = host.linked(started)
     linked = host.keeping(rows).holding(np.zeros(len(wanted)), ~columns)
-    found = _fit(linked, np.where(columns, wanted, 0), repair, Limits(EPS, deadline))
+    within = np.where(columns, wanted, 0)
+    found = _fit(linked, within, started, limits, repair=repair, is_ours=is_ours)
     return replace(found, point=np.where(columns, found.point, wanted))
 
 
-def _fit(host: Host, wanted: Floats, repair: bool, limits: Limits) -> Fit:
-    host = host.changed(objective=_guide(host, wanted))
-    held = host.holding(wanted, host.own_columns & (host.program.lower != host.program.upper))
-    columns, rows = outside(host.program, wanted) & host.own_columns, failing_rows(held.program)
+def _fit(
+    host: Host, wanted: Floats, started: Bools, limits: Limits, *, repair: bool, is_ours: bool
+) -> Fit:
+    host, program = host.guided(wanted), host.program
+    held = host.holding(wanted, started & (program.lower != program.upper))
+    columns, rows = outside(program, wanted) & started, failing_rows(held.program)
+    has_end = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
+    improve = is_ours and repair and bool((has_end & ~host.own_rows).any())
+    feasible: bool | None = False
     if not columns.any() and not rows.any():
         outcome = _complete(held, wanted, limits)
         if outcome.point is not None:
-            return Fit(outcome.point, feasible=True)
-        if outcome.bound < math.inf:
-            return Fit(wanted, feasible=None)
-        rows = _conflict(held, wanted, limits)
+            wanted, feasible = outcome.point, True
+        elif outcome.bound < math.inf:
+            feasible = None
+        elif not improve:  # This takes long, and nobody asks what a start of our own broke.
+            rows = _conflict(held, limits)
+    if feasible is not False and not improve:
+        return Fit(wanted, feasible)
     # Our own rows fail where a variable is fixed against the start, and its name says it better.
     named = rows & ~host.own_rows if columns.any() else rows
     broken = (
         *(host.column_name(column) for column in np.flatnonzero(columns).tolist()),
         *(host.row_name(row) for row in np.flatnonzero(named).tolist()),
     )
-    outcome = _repair(host, wanted, columns, rows, limits) if repair else Outcome()
+    outcome = Outcome()
+    if repair:
+        steered = host if is_ours else _loyal(host, wanted, started, limits)
+        outcome = minimise(steered, limits, wanted, exact=False)
     if outcome.point is None:
-        return Fit(wanted, False, broken, proven_infeasible=outcome.bound == math.inf)
-    return Fit(outcome.point, True, broken)
+        if outcome.bound == math.inf and not broken:
+            broken = tuple(map(host.row_name, np.flatnonzero(_conflict(held, limits)).tolist()))
+        return Fit(wanted, feasible, broken, proven_infeasible=outcome.bound == math.inf)
+    return Fit(outcome.point, True, broken, repaired=not feasible)
 
 
-def _guide(host: Host, wanted: Floats) -> Floats:
-    """The model's objective, plus the loss of each block that it leaves out."""
-    objective, point = host.program.objective.copy(), np.nan_to_num(wanted)
-    size = abs(objective @ point) or 1.0
+def _loyal(host: Host, wanted: Floats, started: Bools, limits: Limits) -> Host:
+    """The host with a price on leaving a user's start: all that it forgoes in the bare problem.
+
+    So a target changes its pair for the sake of the constraints, and not for a gain that the user
+    has passed over.
+    """
+    objective = host.program.objective.copy()
     for block in host.blocks:
-        if not objective[block.columns].any():
-            loss = block.embedding.problem.objective.sign * block.embedding.program.objective
-            objective[block.columns] = loss * size / (abs(loss @ point[block.columns]) or 1.0)
-    return objective
+        problem, own = block.embedding.problem, block.columns
+        if started[own].all() and limits.remaining:
+            best = solve(problem.instance, problem.objective, time_limit=limits.seconds).assignment
+            forgone = (
+                0 if best is None else objective[own] @ (wanted[own] - block.embedding.point(best))
+            )
+            objective[block.binaries] += max(forgone, 0) * (1 - wanted[block.binaries])
+    return host.changed(objective=objective)
 
 
 def _complete(held: Host, wanted: Floats, limits: Limits) -> Outcome:
@@ -85,65 +117,21 @@ def _complete(held: Host, wanted: Floats, limits: Limits) -> Outcome:
     if not failing_rows(tight.program).any():
         if usable.all():
             return Outcome(wanted)
-        if (outcome := _find(tight, wanted, limits)).point is not None:
+        if (outcome := minimise(tight, limits, exact=False)).point is not None:
             return outcome
-    return _find(held, wanted, limits)
+    return minimise(held, limits, exact=False)
 
 
-def _find(host: Host, wanted: Floats, limits: Limits) -> Outcome:
-    """A good point if a short search finds one, and otherwise any."""
-    outcome = minimise(host, replace(limits, options={"mip_max_nodes": NODES}), wanted)
-    if outcome.point is None and outcome.bound < math.inf:
-        return minimise(host.without_objective(), limits, wanted)
-    return outcome
-
-
-def _conflict(held: Host, wanted: Floats, limits: Limits) -> Bools:
+def _conflict(held: Host, limits: Limits) -> Bools:
     """Rows that the start breaks together, though the user's variables can meet each alone."""
     without_objective, every = held.without_objective(), np.arange(len(held.own_rows))
 
     def can_hold(rows: list[int]) -> bool:
         some = without_objective.keeping(np.isin(every, rows))
-        return not limits.remaining or minimise(some, limits, wanted).bound < math.inf
+        return not limits.remaining or minimise(some, limits).bound < math.inf
 
     has_freedom = abs(held.program.matrix) @ (held.program.lower != held.program.upper) > 0
     return np.isin(every, conflict(every[has_freedom].tolist(), can_hold))
-
-
-def _repair(host: Host, wanted: Floats, columns: Bools, rows: Bools, limits: Limits) -> Outcome:
-    """Free the targets at fault and ever more of their neighbours, and keep the other pairs."""
-    touched = abs(host.program.matrix).T @ rows > 0
-    at_fault = columns | (touched & (wanted > 0.5))
-    orders = [_by_nearness(block, wanted, at_fault, touched) for block in host.blocks]
-    extra = 2
-    while limits.remaining:
-        held = np.zeros(len(wanted), bool)
-        for block, (order, faulty) in zip(host.blocks, orders, strict=True):
-            held[block.binaries] = np.isin(block.embedding.triples.target, order[faulty + extra :])
-        outcome = _find(host.holding(wanted, held), wanted, limits)
-        if outcome.point is not None or not held.any():
-            return outcome
-        extra *= 2
-    return Outcome()
-
-
-def _by_nearness(block: Block, wanted: Floats, at_fault: Bools, touched: Bools) -> tuple[Ints, int]:
-    """A block's targets in the order in which to free them, and how many of them are at fault.
-
-    Those at fault come first. The rest follow by how near their cameras are to those targets'
-    cameras, since a swap between near cameras costs little.
-    """
-    problem, triples = block.embedding.problem, block.embedding.triples
-    faulty = np.unique(triples.target[at_fault[block.binaries]])
-    if not len(faulty):  # A row that asks for more holds no chosen triple.
-        faulty = np.unique(triples.target[touched[block.binaries]])[:1]
-    rows = triples.assignment(wanted[block.binaries] > 0.5)
-    # A target that is unserved stands in for its cameras.
-    points = np.where(rows[..., None] == UNSERVED, problem.targets[:, None], problem.cameras[rows])
-    cameras = points @ np.array([1, 1j])
-    distances = abs(cameras[..., None] - cameras[faulty].ravel()).min(axis=(1, 2), initial=np.inf)
-    distances[faulty] = -1
-    return np.argsort(distances, kind="stable"), len(faulty)
 
 
 def conflict(rows: list[int], can_hold: Callable[[list[int]], bool]) -> list[int]:

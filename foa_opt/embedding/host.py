@@ -63,6 +63,19 @@ class Host:
         """The host without an objective."""
         return self.changed(objective=np.zeros_like(self.program.objective))
 
+    def guided(self, point: Floats) -> "Host":
+        """The host whose objective also has the loss of each block that it left out.
+
+        At this point, where NaN counts as 0, each such loss is as large as the objective.
+        """
+        objective, point = self.program.objective.copy(), np.nan_to_num(point)
+        size = abs(objective @ point) or 1.0
+        for block in self.blocks:
+            if not objective[block.columns].any():
+                loss = block.embedding.problem.objective.sign * block.embedding.program.objective
+                objective[block.columns] = loss * size / (abs(loss @ point[block.columns]) or 1.0)
+        return self.changed(objective=objective)
+
     def holding(self, point: Floats, held: Bools) -> "Host":
         """The host with these variables fixed at the point's values."""
         lower, upper = self.program.lower, self.program.upper
@@ -75,12 +88,12 @@ class Host:
             row_upper=np.where(rows, self.program.row_upper, np.inf),
         )
 
-    def linked(self) -> tuple[Bools, Bools]:
-        """The rows and the variables that a chain of constraints ties to the blocks."""
+    def linked(self, to: Bools) -> tuple[Bools, Bools]:
+        """The rows and the variables that a chain of constraints ties to these variables."""
         matrix = self.program.matrix
         _, labels = connected_components(block_array([[None, matrix], [matrix.T, None]]))
         rows, columns = np.split(labels, [matrix.shape[0]])
-        ours = np.unique(columns[self.own_columns])
+        ours = np.unique(columns[to])
         return np.isin(rows, ours) | (np.diff(matrix.indptr) == 0), np.isin(columns, ours)
 
 

@@ -6,6 +6,8 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from foa_opt.io.model_files import SUFFIXES, write_program
 from foa_opt.schema.errors import InputError, unknown
 from foa_opt.schema.instance import Instance
@@ -16,6 +18,7 @@ from foa_opt.schema.solution import Solution
 
 if TYPE_CHECKING:
     from foa_opt.embedding.model import Embedding
+    from foa_opt.embedding.reduction import Reduction
 
 START_HEAD = "Model status\nUnknown\n\n# Primal solution values\nFeasible\n"
 
@@ -29,7 +32,10 @@ def export_model(
     *,
     pairs: str | None = None,
     scale: float = 1.0,
-) -> None:
+    reduce: bool = False,
+    eps: float | None = None,
+    time_limit: float | None = None,
+) -> "Reduction | None":
     """Write the model, so that HiGHS, SCIP, CBC, GLPK and Gurobi all read the same.
 
     An LP file has the objective's own sense. An MPS file always minimises, and so holds the
@@ -51,8 +57,19 @@ def export_model(
         Ask for ``"all"`` if you will add constraints to the file.
     scale
         Multiplies every cost, for a value so small that it is lost in a solver's tolerances.
+    reduce, eps, time_limit
+        Search for up to `time_limit` seconds for a start, or for a better one than yours. Then
+        write only its triples, and those that a solution can use that beats it by more than the
+        share `eps` (1e-6 by default). Constraints added to such a file may cut off all it holds.
+
+    Returns
+    -------
+    Reduction or None
+        With `reduce`, the start's value, a proven bound and the number of triples, all unscaled.
     """
     from foa_opt.embedding.model import Embedding
+    from foa_opt.embedding.pricing.master import with_columns
+    from foa_opt.embedding.reduction import reduce_alone, reduction_limits
     from foa_opt.embedding.size import warn_if_small
     from foa_opt.embedding.start import start_point
 
@@ -60,7 +77,10 @@ def export_model(
         raise unknown("model file type", suffix, SUFFIXES)
     if isinstance(scale, bool) or not isinstance(scale, Real) or not 0 < scale < math.inf:
         raise InputError(f"scale must be a positive number; got {scale!r}")
-    if start is not None and start_path is None:
+    if not reduce and (eps is not None or time_limit is not None):
+        raise InputError("eps and time_limit limit a reduction, so they need reduce")
+    limits = reduction_limits(eps, time_limit)
+    if start is not None and start_path is None and not reduce:
         raise InputError("a start needs start_path, the file to write it to")
     if start_path is not None and Path(start_path).resolve() == Path(path).resolve():
         raise InputError(f"the model and its start cannot both be written to {path}")
@@ -70,17 +90,25 @@ def export_model(
         pairs = "split" if Problem(instance, objective).halves else "all"
     embedding = Embedding(instance, objective, pairs)
     program, columns = embedding.repriced(lambda costs: scale * costs), _column_names(embedding)
-    aim = embedding.problem.objective
+    aim, cut, kept = embedding.problem.objective, None, np.arange(len(columns))
+    point = (
+        start_point(embedding, start) if start is not None or (start_path and not reduce) else None
+    )
+    if reduce:
+        cut, point, kept = reduce_alone(embedding, point, limits)
+        program, columns = with_columns(program, kept), [columns[each] for each in kept.tolist()]
     with ExitStack() as files:
         draft, rows = files.enter_context(atomic(path)), _row_names(embedding)
         write_program(draft, program, columns, rows, maximise=aim.maximise, name=aim.name)
         if start_path is not None:
-            point = start_point(embedding, start)
-            point[len(embedding.triples) :] *= scale
+            if point is None:
+                raise InputError("the reduction found no start to write")
+            point = np.where(program.integer, 1, scale) * point[kept]
             value = (aim.sign if suffix == ".mps" else 1) * float(program.objective @ point)
             text = _start_text(columns, point.tolist(), value)
             files.enter_context(atomic(start_path)).write_text(text, encoding="ascii")
     warn_if_small(embedding.problem, scale=scale)
+    return cut
 
 
 def danger_to(start_path: PathLike) -> str | None:

@@ -2,15 +2,21 @@
 
 import math
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from foa_opt.embedding.fit import fit
+from foa_opt.embedding.host import Block
 from foa_opt.embedding.model import Embedding
+from foa_opt.embedding.reduction import Reduction, reduction_limits
 from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
 from foa_opt.mip.backends.cpsat import add_row, add_variables
-from foa_opt.ortools.hints import fit_hint
+from foa_opt.ortools.cpsat_reading import CpSatReading
+from foa_opt.ortools.cpsat_reduction import hinted, reduce_model
+from foa_opt.ortools.hints import fit_hint, read_hint, write_hint
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.solution import Solution
 
@@ -18,6 +24,8 @@ PRECISION = 2.0**-30
 """The unit, as a share of the cost that the hardest target has at best."""
 DEFAULT_GAP = 1e-4
 """CP-SAT's `absolute_gap_limit`."""
+_BLOCKS: WeakKeyDictionary[Any, dict[Block, range]] = WeakKeyDictionary()
+"""Each model's parts and their rows, since one part's search must price the others' columns too."""
 
 
 class CpSatPart:
@@ -51,6 +59,8 @@ class CpSatPart:
             add_row(model, row, self._first)
         self._rows = range(first_row, len(proto.constraints))
         columns = range(self._first, len(proto.variables))
+        self._block = Block(embedding, np.array(columns, np.int64))
+        _BLOCKS.setdefault(model, {})[self._block] = self._rows
         self._variables = variables = [model.get_int_var_from_proto_index(i) for i in columns]
         self.x = dict(zip(embedding.indices(), variables, strict=False))
         for key, variable in self.x.items():
@@ -82,14 +92,56 @@ class CpSatPart:
 
         Call it once the model is complete, your own hints included. It warns of the constraints
         and domains that the start breaks. By default the QPTAS computes the start, or a heuristic
-        where it does not apply.
+        where it does not apply, and under side constraints a brief search improves it.
         """
-        point = start_point(self._embedding, solution)
-        chosen = self._embedding.solution(point)
+        point, own = start_point(self._embedding, solution), self._block.columns
         point[len(self._embedding.triples) :] /= self.unit
-        values = dict(enumerate(np.rint(point).astype(np.int64).tolist(), self._first))
-        broken, feasible = fit_hint(self._model, values, self._rows)
-        return Start(chosen, broken, feasible=feasible).warn()
+        values = dict(zip(own.tolist(), np.rint(point).astype(np.int64).tolist(), strict=True))
+        if solution is None:
+            host, wanted = self._reading().host, hinted(self._model)
+            wanted[own] = np.rint(point)
+            found = fit(host, wanted, [self._block], repair=True, is_ours=True).point
+            point, changed = found[own], np.flatnonzero((found != wanted) & ~np.isnan(found))
+            values |= dict(
+                zip(changed.tolist(), found[changed].astype(np.int64).tolist(), strict=True)
+            )
+            write_hint(self._model, read_hint(self._model) | values)
+        broken, feasible = fit_hint(self._model, {c: values[c] for c in own.tolist()}, self._rows)
+        return Start(self._embedding.solution(point), broken, feasible=feasible).warn()
+
+    def reduce(self, eps: float | None = None, time_limit: float | None = None) -> Reduction:
+        """Hint a feasible start, and fix at 0 the triples that no much better solution can use.
+
+        It covers every part of the model. Call it once the model is complete, and again after
+        `undo` if you edit the model. With no feasible start, only the impossible is fixed.
+
+        Parameters
+        ----------
+        eps
+            A solution that beats the start by no more than this share may be lost; 1e-6 by default.
+        time_limit
+            Seconds for the search. When they are up, it uses what it has proven so far.
+
+        Returns
+        -------
+        Reduction
+
+        Examples
+        --------
+        >>> from ortools.sat.python import cp_model
+        >>> model = cp_model.CpModel()
+        >>> from foa_opt.ortools import add_focus_of_attention
+        >>> part = add_focus_of_attention(model, foa.generate("uniform", 5))
+        >>> model.minimize(part.value)
+        >>> len(part.x), part.reduce(eps=0.05).kept
+        (225, 5)
+        """
+        limits = reduction_limits(eps, time_limit)
+        return reduce_model(self._model, self._reading(), limits)
+
+    def _reading(self) -> CpSatReading:
+        blocks = _BLOCKS.get(self._model, {}) | {self._block: self._rows}
+        return CpSatReading(self._model.proto, list(blocks), list(blocks.values()))
 
     def solution(self, solver: Any) -> Solution:
         """The assignment that a `CpSolver` found, or that a solution callback holds.

@@ -2,17 +2,26 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from foa_opt.embedding.fit import conflict
+from foa_opt.embedding.limits import Limits
+from foa_opt.mip.backends.contract import stopping
 from foa_opt.mip.backends.cpsat import new_solver
+from foa_opt.run.supervisor import current_run
 
 Values = Mapping[int, int]
 
-PROBE = {"num_workers": 1, "stop_after_first_solution": True, "max_deterministic_time": 5.0}
+PROBE = {
+    "num_workers": 1,
+    "stop_after_first_solution": True,
+    "max_deterministic_time": 5.0,
+    "fix_variables_to_their_hinted_value": True,
+}
 """Completing a hint is a short search. Its limit counts work, so the result is repeatable."""
 REFERENCE = re.compile(
     r"\b(?:(\w*intervals)|vars|\w*literals?|f_direct|f_inverse|index|target): (-?\d+)"
@@ -27,7 +36,7 @@ def fit_hint(model: Any, ours: Values, own_rows: range) -> tuple[tuple[str, ...]
     where they have none. The rest are left alone, and so are their constraints.
     """
     proto = model.proto
-    hint = dict(zip(proto.solution_hint.vars, proto.solution_hint.values, strict=True)) | dict(ours)
+    hint = read_hint(model) | dict(ours)
     rows, theirs = _linked(proto, ours, own_rows)
     broken = [
         f"{proto.variables[index].name} (domain {list(proto.variables[index].domain)})"
@@ -46,7 +55,7 @@ def fit_hint(model: Any, ours: Values, own_rows: range) -> tuple[tuple[str, ...]
         if status == cp_model.INFEASIBLE:
             culprits = conflict(rows, lambda some: _probe(model, ours, some)[0] != status)
             broken, feasible = [_name(proto, row) for row in culprits], False
-    _write_hint(model, hint)
+    write_hint(model, hint)
     return tuple(broken), feasible
 
 
@@ -91,15 +100,38 @@ def _probe(model: Any, held: Values, rows: Sequence[int]) -> tuple[Any, list[int
         # Constraints refer to intervals by their place, so a row that is left out stays as a blank.
         if row in kept or constraint.has_interval():
             copy.copy_from(constraint)
-    _write_hint(trial, held)
-    solver = new_solver(PROBE | {"fix_variables_to_their_hinted_value": True})
+    write_hint(trial, held)
+    solver = new_solver(PROBE)
     return solver.solve(trial), list(solver.response_proto.solution)
 
 
-def _write_hint(model: Any, values: Values) -> None:
+def completer(model: Any, limits: Limits) -> Callable[[Values], list[int]]:
+    """What gives the best values that it finds for all variables, beside some that are held."""
+    trial = model.clone()
+
+    def complete(held: Values) -> list[int]:
+        write_hint(trial, held)
+        settings = {"stop_after_first_solution": False, "max_time_in_seconds": limits.remaining}
+        solver, run = new_solver(PROBE | settings), current_run()
+        with stopping(run, solver.stop_search) if run else nullcontext():
+            solver.solve(trial)
+        return list(solver.response_proto.solution)
+
+    return complete
+
+
+def read_hint(model: Any) -> dict[int, int]:
+    """The model's hint, by variable."""
+    hint = model.proto.solution_hint if model.proto.has_solution_hint() else None
+    return dict(zip(hint.vars, hint.values, strict=True)) if hint else {}
+
+
+def write_hint(model: Any, values: Values) -> None:
+    """Replace the model's hint."""
     model.clear_hints()
-    model.proto.solution_hint.vars.extend(list(values))
-    model.proto.solution_hint.values.extend(list(values.values()))
+    if values:
+        model.proto.solution_hint.vars.extend(list(values))
+        model.proto.solution_hint.values.extend(list(values.values()))
 
 
 def _fails(constraint: Any, values: Values) -> bool:

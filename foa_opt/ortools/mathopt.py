@@ -3,7 +3,9 @@
 import math
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from ortools.math_opt.python import mathopt
@@ -11,15 +13,20 @@ from ortools.math_opt.python import mathopt
 from foa_opt.embedding.fit import fit
 from foa_opt.embedding.host import Host, is_feasible
 from foa_opt.embedding.model import Embedding
+from foa_opt.embedding.pricing.state import judge_by
+from foa_opt.embedding.reduction import Reduction, Undo, reduce, reduction_limits
 from foa_opt.embedding.search import is_infeasible
 from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
-from foa_opt.ortools.reading import nonlinear_verdicts, read
+from foa_opt.ortools.reading import Placed, nonlinear_verdicts, read
+from foa_opt.schema.arrays import Floats, Ints
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.solution import Solution
 
 LAG = 1e-4
 """A solver's usual gap: the share by which a bottleneck's variable may miss its true value."""
+_PARTS: "WeakValueDictionary[int, MathOptPart]" = WeakValueDictionary()
+"""All parts, since one part's search must price the others' columns too."""
 
 
 class MathOptPart:
@@ -63,13 +70,14 @@ class MathOptPart:
         else:
             terms = map(mathopt.LinearTerm, variables, program.objective.tolist())
             self.value = mathopt.LinearExpression(mathopt.fast_sum(terms))
-        self._rows = []
+        self._placed = Placed(embedding, [each.id for each in variables], [])
+        _PARTS[id(self)] = self
         for (group, key), row in zip(embedding.labels, program.rows(), strict=True):
             name = f"{prefix}.{group}[{key}]"
             constraint = model.add_linear_constraint(lb=row.lower, ub=row.upper, name=name)
             for column, entry in zip(row.columns, row.entries, strict=True):
                 constraint.set_coefficient(variables[column], entry)
-            self._rows.append(constraint.id)
+            self._placed.rows.append(constraint.id)
 
     def watches(self, camera: int, target: int) -> Any:
         """An expression that is 1 where the camera watches the target, and otherwise 0."""
@@ -91,27 +99,90 @@ class MathOptPart:
         Parameters
         ----------
         solution
-            The start. By default the QPTAS computes one, or a heuristic where it does not apply.
+            The start. By default the QPTAS computes one, or a heuristic where it does not apply,
+            and under side constraints a brief search of the whole model improves it.
         model_params
             Parameters to use as the part's own, such as another part's. Their first hint gains
             the start, and keeps its other values where it can.
         """
         point = start_point(self._embedding, solution)
-        if model_params is not None:
-            self.model_params = model_params
-        hints, proto = self.model_params.solution_hints, self._model.export_model()
-        host = self._host(proto)
+        self.model_params = self.model_params if model_params is None else model_params
+        host = self._host(proto := self._model.export_model())
         variables = [self._model.get_variable(each) for each in proto.variables.ids]
-        earlier = hints[0].variable_values if hints else {}
-        wanted = np.array([earlier.get(variable, np.nan) for variable in variables])
-        wanted[host.blocks[0].columns] = point
-        found = fit(host, wanted, repair=False)
-        values = zip(variables, found.point.tolist(), strict=True)
-        hint = {variable: value for variable, value in values if not math.isnan(value)}
-        hints[:1] = [mathopt.SolutionHint(variable_values=hint)]
-        start = Start(self._embedding.solution(point), found.broken, feasible=found.feasible)
-        by_id = {variable.id: value for variable, value in hint.items()}
-        return start.checked(nonlinear_verdicts(proto, by_id)).warn()
+        own, wanted = host.blocks[0], self._hinted(variables)
+        wanted[own.columns] = point
+        found = fit(host, wanted, [own], repair=solution is None, is_ours=True)
+        self._hint(variables, found.point)
+        chosen = self._embedding.solution(found.point[own.columns])
+        broken = () if found.repaired else found.broken
+        start = Start(chosen, broken, feasible=found.feasible)
+        return start.checked(nonlinear_verdicts(proto, found.point)).warn()
+
+    def reduce(self, eps: float | None = None, time_limit: float | None = None) -> Reduction:
+        """Hint a feasible start, and fix at 0 the triples that no much better solution can use.
+
+        The start goes into this part's `model_params`, and covers every part of the model.
+        Call it once the model is complete, and again after `undo` if you edit the model. With no
+        feasible start, only the impossible is fixed.
+
+        Parameters
+        ----------
+        eps
+            A solution that beats the start by no more than this share may be lost; 1e-6 by default.
+        time_limit
+            Seconds for the search. When they are up, it uses what it has proven so far.
+
+        Returns
+        -------
+        Reduction
+
+        Examples
+        --------
+        >>> from ortools.math_opt.python import mathopt
+        >>> model = mathopt.Model()
+        >>> from foa_opt.ortools import add_focus_of_attention
+        >>> part = add_focus_of_attention(model, foa.generate("uniform", 5))
+        >>> model.minimize(part.value)
+        >>> len(part.x), part.reduce(eps=0.05).kept
+        (225, 5)
+        """
+        limits = reduction_limits(eps, time_limit)
+        host = self._host(proto := self._model.export_model())
+        variables = [self._model.get_variable(each) for each in proto.variables.ids]
+        goal, judge = proto.objective, judge_by(partial(nonlinear_verdicts, proto))
+        is_linear = not goal.quadratic_coefficients.row_ids and not proto.auxiliary_objectives
+        has_goal = is_linear and goal.linear_coefficients.ids
+        sign = (-1 if goal.maximize else 1) if has_goal else None
+        return reduce(
+            host, self._hinted(variables), limits, sign, judge, partial(self._edit, variables)
+        )
+
+    def _edit(self, variables: list[Any], start: Floats | None, columns: Ints) -> Undo:
+        params = self.model_params
+        hints, fixed = list(params.solution_hints), [variables[each] for each in columns.tolist()]
+        uppers = [variable.upper_bound for variable in fixed]
+        if start is not None:
+            self._hint(variables, start)
+        for variable in fixed:
+            variable.upper_bound = 0
+
+        def undo() -> None:
+            params.solution_hints[:] = hints
+            for variable, upper in zip(fixed, uppers, strict=True):
+                variable.upper_bound = upper
+
+        return undo
+
+    def _hinted(self, variables: list[Any]) -> Floats:
+        """The first hint as a point of the host, with NaN where it has no value."""
+        hints = self.model_params.solution_hints
+        values = hints[0].variable_values if hints else {}
+        return np.array([*(values.get(variable, np.nan) for variable in variables), 1.0])
+
+    def _hint(self, variables: list[Any], point: Floats) -> None:
+        pairs = zip(variables, point.tolist(), strict=False)
+        values = {variable: value for variable, value in pairs if not math.isnan(value)}
+        self.model_params.solution_hints[:1] = [mathopt.SolutionHint(variable_values=values)]
 
     def solution(self, result: Any) -> Solution:
         """The assignment in the result of ``mathopt.solve``, with its true value and no bound.
@@ -144,7 +215,10 @@ class MathOptPart:
         return solution
 
     def _host(self, proto: Any) -> Host:
-        return read(proto, self._embedding, [each.id for each in self._variables], self._rows)
+        """The model's arrays, with this part as the first block."""
+        parts = [each for each in _PARTS.values() if each._model is self._model]
+        others = [each._placed for each in parts if each is not self]
+        return read(proto, [self._placed, *others])
 
     def _lags(self, values: Mapping[Any, float], solution: Solution) -> bool:
         """Whether the bottleneck's variable could be moved to its true value, and gain by it."""
@@ -155,7 +229,7 @@ class MathOptPart:
             return False
         host = self._host(proto := self._model.export_model())
         point = np.array(
-            [values.get(self._model.get_variable(i), 0) for i in proto.variables.ids], float
+            [*(values.get(self._model.get_variable(i), 0) for i in proto.variables.ids), 1], float
         )
         point[host.blocks[0].worst] = solution.value
         return is_feasible(host, point)

@@ -1,8 +1,8 @@
 """Read a user's MathOpt model from its proto."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -10,10 +10,19 @@ from scipy.sparse import csr_array
 from foa_opt.embedding.host import Block, Host, as_solvers_read
 from foa_opt.embedding.model import Embedding
 from foa_opt.mip.program import Program
+from foa_opt.schema.arrays import Floats
 
 
-def read(proto: Any, embedding: Embedding, variable_ids: list[int], row_ids: list[int]) -> Host:
-    """The model's linear part, in which the embedding has the variables and rows of these ids."""
+class Placed(NamedTuple):
+    """An embedding, and the ids of its variables and rows in a model."""
+
+    embedding: Embedding
+    variables: list[int]
+    rows: list[int]
+
+
+def read(proto: Any, parts: Sequence[Placed]) -> Host:
+    """The model's linear part. A last column, fixed at 1, carries the objective's constant."""
     variables, rows = proto.variables, proto.linear_constraints
     entries, costs = proto.linear_constraint_matrix, proto.objective.linear_coefficients
 
@@ -21,27 +30,30 @@ def read(proto: Any, embedding: Embedding, variable_ids: list[int], row_ids: lis
         return np.searchsorted(list(among.ids), list(ids))  # Deleting leaves gaps in the ids.
 
     where = places(rows, entries.row_ids), places(variables, entries.column_ids)
-    matrix = csr_array((list(entries.coefficients), where), (len(rows.ids), len(variables.ids)))
-    objective = np.zeros(len(variables.ids))
+    matrix = csr_array((list(entries.coefficients), where), (len(rows.ids), len(variables.ids) + 1))
+    objective = np.append(np.zeros(len(variables.ids)), proto.objective.offset)
     objective[places(variables, costs.ids)] = list(costs.values)
-    bounds = rows.lower_bounds, rows.upper_bounds, variables.lower_bounds, variables.upper_bounds
-    row_lower, row_upper, lower, upper = (np.array(each) for each in bounds)
-    sign, integer = -1 if proto.objective.maximize else 1, np.array(variables.integers, bool)
+    row_lower, row_upper = np.array(rows.lower_bounds), np.array(rows.upper_bounds)
+    lower, upper = np.append(variables.lower_bounds, 1.0), np.append(variables.upper_bounds, 1.0)
+    sign, integer = -1 if proto.objective.maximize else 1, np.array([*variables.integers, False])
+    # The user may have deleted a part's variables.
+    whole = [part for part in parts if np.isin(part.variables, list(variables.ids)).all()]
     program = Program(sign * objective, matrix, row_lower, row_upper, lower, upper, integer)
     return Host(
         as_solvers_read(program),
-        [Block(embedding, places(variables, variable_ids))],
-        own_rows=np.isin(list(rows.ids), row_ids),
+        [Block(part.embedding, places(variables, part.variables)) for part in whole],
+        own_rows=np.isin(list(rows.ids), [row for part in whole for row in part.rows]),
         row_name=lambda row: rows.names[row] or f"linear constraint {rows.ids[row]}",
         column_name=lambda at: f"{variables.names[at]} (bounds {lower[at]:g}, {upper[at]:g})",
     )
 
 
-def nonlinear_verdicts(proto: Any, hint: Mapping[int, float]) -> Iterator[tuple[str, bool | None]]:
-    """Each quadratic or indicator constraint's name, and whether the hint meets it."""
+def nonlinear_verdicts(proto: Any, point: Floats) -> Iterator[tuple[str, bool | None]]:
+    """Each quadratic or indicator constraint's name, and whether a point meets it."""
+    ids = np.array(proto.variables.ids)
 
     def value(variable: int) -> float:
-        return hint.get(variable, math.nan)
+        return float(point[np.searchsorted(ids, variable)])
 
     def linear(terms: Any) -> float:
         return float(sum(value(i) * a for i, a in zip(terms.ids, terms.values, strict=True)))

@@ -12,13 +12,14 @@ from pyomo.core.expr import LinearExpression
 from pyomo.gdp import Disjunct
 from pyomo.gdp.disjunct import DisjunctData
 
+from foa_opt.embedding.limits import deadline_in
 from foa_opt.embedding.model import Embedding
 from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
 from foa_opt.mip.backends.pyomo.model import linear
 from foa_opt.pyomo.answers import ending, load_point
-from foa_opt.pyomo.reading import values_of
-from foa_opt.pyomo.starts import NO_HOPE, deadline_in, set_starts
+from foa_opt.pyomo.reading import Reading, values_of
+from foa_opt.pyomo.starts import NO_HOPE, set_starts
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.objectives import ObjectiveLike
@@ -151,15 +152,20 @@ class FocusOfAttentionData(BlockData):  # type: ignore[misc]
         Parameters
         ----------
         solution
-            The start. By default the QPTAS computes one, or a heuristic where it does not apply.
+            The start. By default the QPTAS computes one, or a heuristic where it does not apply,
+            and under side constraints a brief search of the whole model improves it.
         repair
-            Mend a start that breaks something, by solving a growing neighbourhood of it.
+            Allow that search, which also mends a start of yours that breaks something.
         time_limit
             Seconds for completing and repairing the start.
         """
         deadline = deadline_in(time_limit)
         point = start_point(self._embedding, solution)
-        (start,) = set_starts(self.model(), [self], [point], repair=repair, deadline=deadline)
+        others = [block for block in blocks_in(self.model()) if block is not self]
+        reading, is_ours = Reading(self.model(), [self, *others]), solution is None
+        (start,) = set_starts(
+            reading, {0: point}, repair=repair, is_ours=is_ours, deadline=deadline
+        )
         return start.warn(NO_HOPE if self._infeasible else "")
 
     def solution(self, results: Any = None) -> Solution:
@@ -211,6 +217,15 @@ def blocks_in(model: Any) -> list[Any]:
         if child.active or moved:
             found += blocks_in(child)
     return found
+
+
+def active_blocks(model: Any) -> list[Any]:
+    """`blocks_in` a model that must have some."""
+    if not model.is_constructed():
+        raise InputError("the model is abstract; use what its create_instance() returns")
+    if not (blocks := blocks_in(model)):
+        raise InputError("expected a model with an active FocusOfAttention block; this one has 0")
+    return blocks
 
 
 def _disjuncts_around(block: Any) -> Iterator[Any]:

@@ -22,6 +22,7 @@ CONDITIONS = {
     "optimal": "convergenceCriteriaSatisfied",
     "infeasible": "provenInfeasible",
     "feasible": "unknown",
+    "userInterrupt": "interrupted",
 }
 """Where this interface's name for an ending is not the legacy one."""
 
@@ -51,13 +52,16 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
         found = answer(model, options, config.tee, warmstart=config.warmstart_discrete_vars)
         results = _results(found)
         results.solver_config = config
-        if config.raise_exception_on_nonoptimal_result and found.ending != "optimal":
+        if config.raise_exception_on_nonoptimal_result and found.ending not in (
+            "optimal",
+            "userInterrupt",
+        ):
             raise NoOptimalSolutionError
-        if config.load_solutions:
-            if found.outcome.point is None:
-                raise NoFeasibleSolutionError
+        if config.load_solutions and found.outcome.point is not None:
             results.solution_loader.load_solution()
-        return results
+        elif config.load_solutions and not found.interrupt:
+            raise NoFeasibleSolutionError
+        return found.hand_over(results)
 
 
 def _results(found: Answer) -> Any:
@@ -102,6 +106,6 @@ class _Loader(SolutionLoader):  # type: ignore[misc]
         """There are no duals."""
 
 
-SolverFactory.register("foa", doc="Solve a model that holds a FocusOfAttention block.")(
+SolverFactory.register("foa", doc="Solve a model that holds FocusOfAttention blocks.")(
     ContribSolver, FoaSolver
 )

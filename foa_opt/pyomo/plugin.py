@@ -29,15 +29,15 @@ NO_EFFECT = (
     *("suffixes", "symbolic_solver_labels"),
 )
 """Keywords that programs pass to every solver. This one needs no files and has no duals."""
-STATUS = {"optimal": SolverStatus.ok, "maxTimeLimit": SolverStatus.aborted}
+STATUS = {"optimal": "ok", "maxTimeLimit": "aborted", "userInterrupt": "aborted"}
 
 
 class FoaSolver(OptSolver):  # type: ignore[misc]
-    """Solves a linear model that holds one `FocusOfAttention` block.
+    """Solves a linear model that holds `FocusOfAttention` blocks.
 
     A bare block goes to `foa_opt.solve`. Anything more, such as a constraint, a fixed variable or
-    another objective, goes to a MIP solver with a repaired start. The options are `eps`,
-    `time_limit`, `seed`, `threads` and `backend`.
+    another objective, is bounded by column generation, and a MIP solver gets only the triples that
+    can still matter. The options are `eps`, `time_limit`, `seed`, `threads` and `backend`.
     """
 
     def __init__(self, **keywords: Any) -> None:
@@ -64,8 +64,9 @@ class FoaSolver(OptSolver):  # type: ignore[misc]
     ) -> Any:
         """Solve the model, and return Pyomo's usual results.
 
-        With `warmstart`, the search begins from the assignment that the block holds. `tee` and
-        `logfile` get a line for each better value or bound.
+        With `warmstart`, the search begins from the assignments that the blocks hold. `tee` and
+        `logfile` get a line for each better value or bound. On Ctrl-C the best point so far is
+        loaded, and the `KeyboardInterrupt` has the attribute ``results``.
         """
         for keyword in sorted(others.keys() - NO_EFFECT):
             raise InputError(f"the foa solver takes no keyword {keyword!r}")
@@ -77,7 +78,7 @@ class FoaSolver(OptSolver):  # type: ignore[misc]
                 streams.append(files.enter_context(Path(logfile).open("w", encoding="utf-8")))
             found = answer(model, chosen, streams, warmstart=warmstart)
         with PauseGC():
-            return _results(found, load=load_solutions)
+            return found.hand_over(_results(found, load=load_solutions))
 
 
 def _parsed(options_string: str) -> dict[str, Any]:
@@ -100,7 +101,7 @@ def _results(found: Answer, *, load: bool) -> Any:
     problem.lower_bound, problem.upper_bound = sorted([found.value, found.bound])
     private.set_symbol_map(results, None)
     if point is None:
-        if load:
+        if load and not found.interrupt:
             found.clear_start()
     elif load:
         # Nearly all of a block is 0, and Pyomo takes long over each value that it files.
@@ -112,7 +113,7 @@ def _results(found: Answer, *, load: bool) -> Any:
     else:
         _attach(results, found, point, np.ones(len(point), bool))
     # This comes last, since loading logs a warning under any status but ok.
-    solver.status = STATUS.get(found.ending, SolverStatus.warning)
+    solver.status = SolverStatus[STATUS.get(found.ending, "warning")]
     solver.termination_condition = TerminationCondition[found.ending]
     return results
 

@@ -44,7 +44,7 @@ class Reading:
     """
 
     def __init__(self, model: Any, blocks: Sequence[Any]) -> None:
-        self.model = model.model()
+        self.model, self.blocks = model.model(), blocks
         self.variables: list[Any] = []
         self.constraints: list[Any] = []
         self.unread: list[Any] = list(_foreign_components(model))

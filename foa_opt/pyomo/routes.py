@@ -1,16 +1,16 @@
-"""The foa solver's two routes: our own methods for a bare block, and a MIP for anything more."""
+"""The foa solver's two routes: our own methods for a bare block, and pricing for anything more."""
 
 import math
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from foa_opt.embedding.fit import fit
 from foa_opt.embedding.host import Host
-from foa_opt.embedding.search import Limits, minimise
+from foa_opt.embedding.limits import Limits
+from foa_opt.embedding.model import Embedding
+from foa_opt.embedding.search import minimise
 from foa_opt.embedding.start import start_point
 from foa_opt.methods.settings import Exact, Method
 from foa_opt.mip.backends.contract import INFEASIBLE, Outcome
@@ -21,13 +21,15 @@ from foa_opt.schema.errors import InputError
 from foa_opt.schema.solution import Solution, Status
 from foa_opt.solve import solve
 
-START_SHARE = 0.5
-"""The share of the time left that the start may take."""
 
+def solve_model(reading: Reading, limits: Limits, starts: Sequence[Solution]) -> Outcome:
+    """The best point and bound for a linear model, from a start for each block or for none.
 
-def solve_model(reading: Reading, limits: Limits, start: Solution | None) -> Outcome:
-    """The best point and bound for a linear model, by the route that suits it."""
-    return (solve_bare if is_bare(reading.host) else solve_constrained)(reading, limits, start)
+    On Ctrl-C, the exception's attribute ``outcome`` holds the best so far.
+    """
+    if is_bare(reading.host):
+        return solve_bare(reading.host.blocks[0].embedding, limits, starts[0] if starts else None)
+    return solve_constrained(reading, limits, starts)
 
 
 def is_bare(host: Host) -> bool:
@@ -52,23 +54,32 @@ def is_bare(host: Host) -> bool:
     return all(np.array_equal(*pair) for pair in pairs)
 
 
-def solve_bare(reading: Reading, limits: Limits, start: Solution | None) -> Outcome:
+def solve_bare(embedding: Embedding, limits: Limits, start: Solution | None) -> Outcome:
     """Solve the block's instance, and leave the model's rows aside."""
-    embedding = reading.host.blocks[0].embedding
     problem, sign = embedding.problem, embedding.problem.objective.sign
     method: Method = "auto"
     if start is not None or limits.backend != Exact.backend:
         method = Exact(limits.backend, start or Exact.warm_start)
-    solution = solve(
-        problem.instance,
-        problem.objective,
-        method,
-        eps=limits.eps,
-        time_limit=_seconds(limits.remaining),
-        seed=limits.seed,
-        threads=limits.threads,
-        on_progress=limits.on_progress and partial(_report_loss, limits.on_progress, sign),
-    )
+    try:
+        solution = solve(
+            problem.instance,
+            problem.objective,
+            method,
+            eps=limits.eps,
+            time_limit=limits.seconds,
+            seed=limits.seed,
+            threads=limits.threads,
+            on_progress=limits.on_progress and partial(_report_loss, limits.on_progress, sign),
+        )
+    except KeyboardInterrupt as interrupt:
+        if best := getattr(interrupt, "solution", None):
+            interrupt.outcome = _outcome(embedding, best)  # type: ignore[attr-defined]
+        raise
+    return _outcome(embedding, solution)
+
+
+def _outcome(embedding: Embedding, solution: Solution) -> Outcome:
+    sign = embedding.problem.objective.sign
     note = "solved by foa_opt.solve"
     if solution.status == Status.INFEASIBLE:
         return replace(INFEASIBLE, note=note)
@@ -81,34 +92,23 @@ def solve_bare(reading: Reading, limits: Limits, start: Solution | None) -> Outc
     )
 
 
-def solve_constrained(reading: Reading, limits: Limits, start: Solution | None) -> Outcome:
-    """Fit a start to the whole model, and solve the model from it."""
-    host, note = reading.host, "solved as a warm-started MIP"
+def solve_constrained(reading: Reading, limits: Limits, starts: Sequence[Solution]) -> Outcome:
+    """Price the blocks' columns, and give a MIP solver those that can still matter."""
     if limits.backend == "cpsat":
         raise InputError(
             "the back end cpsat cannot take side constraints from Pyomo; "
             "choose another, or use foa_opt.ortools"
         )
-    embedding = host.blocks[0].embedding
-    if start is None:
-        # Beside the MIP, a polished start costs next to nothing, and is often most of the answer.
-        instance, objective = embedding.problem.instance, embedding.problem.objective
-        seconds = _seconds(START_SHARE * limits.remaining)
-        start = solve(instance, objective, time_limit=seconds, seed=limits.seed)
-    if start.assignment is None:
-        return replace(minimise(host, limits, reading.values()), note="solved as a MIP")
-    wanted = wanted_point(reading, [start_point(embedding, start)])
-    deadline = time.monotonic() + START_SHARE * limits.remaining
-    found = fit(host, wanted, repair=True, whole=True, deadline=deadline)
-    if found.proven_infeasible:
-        return replace(INFEASIBLE, note=note)
-    return replace(minimise(host, limits, found.point, feasible=bool(found.feasible)), note=note)
+    blocks, wanted = reading.host.blocks, None
+    if starts:
+        points = [
+            start_point(each.embedding, start) for each, start in zip(blocks, starts, strict=True)
+        ]
+        wanted = wanted_point(reading, blocks, points)
+    outcome = minimise(reading.host, limits, wanted)
+    return replace(outcome, note="solved by column generation and a reduced MIP")
 
 
 def _report_loss(report: Callable[[Progress], object], sign: int, progress: Progress) -> None:
     loss, bound = (None if x is None else sign * x for x in (progress.value, progress.bound))
     report(replace(progress, value=loss, bound=bound))
-
-
-def _seconds(remaining: float) -> float | None:
-    return None if remaining == math.inf else max(remaining, 1e-3)

@@ -3,20 +3,19 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TextIO
 
 import numpy as np
 from pyomo.gdp import Disjunct, Disjunction
 
 from foa_opt._version import __version__
-from foa_opt.embedding.search import Limits
+from foa_opt.embedding.limits import Limits, deadline_in
 from foa_opt.mip.backends.contract import Outcome
 from foa_opt.mip.backends.table import load
-from foa_opt.pyomo.block import blocks_in
+from foa_opt.pyomo.block import active_blocks
 from foa_opt.pyomo.reading import Reading
 from foa_opt.pyomo.routes import solve_model
-from foa_opt.pyomo.starts import deadline_in
 from foa_opt.run import Progress
 from foa_opt.schema.arguments import check_count, check_eps
 from foa_opt.schema.errors import InputError, unknown
@@ -34,6 +33,8 @@ class Answer:
     ending: str
     """The name of a legacy `TerminationCondition`."""
     seconds: float
+    interrupt: KeyboardInterrupt | None = None
+    """The Ctrl-C that ended the solve. It is raised again once the best point is loaded."""
 
     @property
     def sense(self) -> Any:
@@ -54,6 +55,13 @@ class Answer:
     def _loss(self) -> float:
         point = self.outcome.point
         return math.inf if point is None else float(self.reading.host.program.objective @ point)
+
+    def hand_over(self, results: Any) -> Any:
+        """The results, unless Ctrl-C ended the solve: that is raised again, and holds them."""
+        if self.interrupt:
+            self.interrupt.results = results  # type: ignore[attr-defined]
+            raise self.interrupt
+        return results
 
     def clear_start(self) -> None:
         """Clear the blocks' variables, so that an earlier start does not pass for the answer."""
@@ -85,12 +93,17 @@ def answer(
         log(f"{time.monotonic() - began:7.2f} s, value {value}, bound {bound}{gap}")
 
     limits = _limits(options, report if streams else None)
-    block, reading = _read(model)
-    outcome = solve_model(reading, limits, _held_solution(block) if warmstart else None)
-    block._infeasible = outcome.bound == math.inf
-    ending = _ending(outcome, limits)
+    reading, interrupt = _read(model), None
+    try:
+        outcome = solve_model(reading, limits, _held_solutions(reading) if warmstart else [])
+    except KeyboardInterrupt as error:
+        outcome = replace(getattr(error, "outcome", Outcome()), note="stopped by Ctrl-C")
+        interrupt = error
+    for block in reading.blocks:
+        block._infeasible = outcome.bound == math.inf
+    ending = "userInterrupt" if interrupt else _ending(outcome, limits)
     log(f"{outcome.note}; {ending}")
-    return Answer(reading, outcome, ending, time.monotonic() - began)
+    return Answer(reading, outcome, ending, time.monotonic() - began, interrupt)
 
 
 def _limits(options: Mapping[str, Any], on_progress: Any) -> Limits:
@@ -108,17 +121,10 @@ def _limits(options: Mapping[str, Any], on_progress: Any) -> Limits:
     )
 
 
-def _read(model: Any) -> tuple[Any, Reading]:
-    """The model's block and its arrays, once it is known that they leave nothing out."""
-    advice = 'start it with TransformationFactory("foa.warm_start"), and use another solver'
-    if not model.is_constructed():
-        raise InputError("the model is abstract; solve what its create_instance() returns")
-    if len(blocks := blocks_in(model)) != 1:
-        raise InputError(
-            "the foa solver needs a model with one active FocusOfAttention block; "
-            f"this one has {len(blocks)}" + (f", so {advice}" if blocks else "")
-        )
-    reading = Reading(model, blocks)
+def _read(model: Any) -> Reading:
+    """The model's arrays, once it is known that they leave nothing out."""
+    advice = 'apply TransformationFactory("foa.reduce"), and use another solver'
+    reading = Reading(model, active_blocks(model))
     if (count := len(reading.objectives)) != 1:
         raise InputError(f"the foa solver needs one active objective; the model has {count}")
     for component in reading.unread:
@@ -127,15 +133,15 @@ def _read(model: Any) -> tuple[Any, Reading]:
         raise InputError(
             f"the foa solver takes linear models; {component.name} is not, so {advice}"
         )
-    return blocks[0], reading
+    return reading
 
 
-def _held_solution(block: Any) -> Solution | None:
+def _held_solutions(reading: Reading) -> list[Solution]:
     try:
-        solution: Solution = block.solution()
+        solutions = [block.solution() for block in reading.blocks]
     except InputError:  # As with any solver, values that make no start are passed over.
-        return None
-    return None if solution.assignment is None else solution
+        return []
+    return [] if any(each.assignment is None for each in solutions) else solutions
 
 
 def _ending(outcome: Outcome, limits: Limits) -> str:

@@ -1,78 +1,76 @@
 """Put starts into a Pyomo model's variables."""
 
-import time
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
-import pyomo.environ as pyo
 
 from foa_opt.embedding.fit import fit
+from foa_opt.embedding.host import Block
 from foa_opt.embedding.start import Start
+from foa_opt.mip.backends.contract import Outcome
 from foa_opt.pyomo.reading import Reading
-from foa_opt.schema.arguments import check_time_limit
+from foa_opt.pyomo.unread import verdicts
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.errors import InputError
 
 NO_HOPE = "no assignment meets the model's constraints"
 
 
-def deadline_in(time_limit: float | None) -> float:
-    """The moment at which a time limit that begins now is up."""
-    return time.monotonic() + check_time_limit(time_limit)
-
-
-def wanted_point(reading: Reading, points: Sequence[Floats]) -> Floats:
+def wanted_point(reading: Reading, blocks: Sequence[Block], points: Sequence[Floats]) -> Floats:
     """The model's present values, with each block's start laid over them."""
     wanted = reading.values()
     # core.scale_model leaves this map, and a bottleneck's value in other units.
     factors = getattr(reading.model, "component_scaling_factor_map", {})
-    for block, point in zip(reading.host.blocks, points, strict=True):
+    for block, point in zip(blocks, points, strict=True):
         wanted[block.columns] = point
         for column in block.worst if factors else ():
             wanted[column] *= factors.get(reading.variables[column], 1)
     return wanted
 
 
+def write_start(reading: Reading, point: Floats) -> None:
+    """Give the variables these values. NaN clears one."""
+    reading.write(point)
+    # Pyomo calls stale what the latest solve did not set. This tells a start from an answer.
+    for column in np.flatnonzero(reading.host.own_columns & (point != 0)).tolist():
+        reading.variables[column].stale = True
+
+
 def set_starts(
-    model: Any,
-    blocks: Sequence[Any],
-    points: Sequence[Floats],
+    reading: Reading,
+    points: Mapping[int, Floats],
     *,
     repair: bool,
+    is_ours: bool,
     deadline: float,
     whole: bool = False,
 ) -> list[Start]:
-    """Fit the blocks' starts to the model together, and write them. See `fit` for `whole`."""
-    reading = Reading(model, blocks)
-    wanted = wanted_point(reading, points)
-    found = fit(reading.host, wanted, repair=repair, whole=whole, deadline=deadline)
-    # Values left in a model that has no answer would be mistaken for one.
-    cleared = found.proven_infeasible & reading.host.own_columns
-    reading.write(np.where(cleared, np.nan, found.point))
-    # Pyomo calls stale what the latest solve did not set. This tells a start from an answer.
-    for column in np.flatnonzero(reading.host.own_columns & (found.point != 0)).tolist():
-        reading.variables[column].stale = True
-    unread = [each for each in reading.unread if each.ctype is not pyo.Objective]
-    verdicts = [(each.name, _holds(each)) for each in unread]
+    """Fit starts for some of a reading's blocks together, and write them. See `fit`.
 
-    starts = []
-    for block, part in zip(blocks, reading.host.blocks, strict=True):
-        block._infeasible = found.proven_infeasible
-        point = found.point[part.columns]
-        repaired = bool((point != wanted[part.columns])[: len(part.binaries)].any())
+    With `whole`, variables that nothing ties to the blocks get values too.
+    """
+    host = reading.host
+    parts = [host.blocks[place] for place in points]
+    started = replace(host, blocks=parts).own_columns
+    wanted = wanted_point(reading, parts, list(points.values()))
+    try:
+        named = None if whole else parts
+        found = fit(host, wanted, named, repair=repair, is_ours=is_ours, deadline=deadline)
+    except KeyboardInterrupt as interrupt:
+        if (best := getattr(interrupt, "outcome", Outcome()).point) is not None:
+            write_start(reading, best if whole else np.where(host.linked(started)[1], best, wanted))
+        raise
+    # Values left in a model that has no answer would be mistaken for one.
+    cleared = found.proven_infeasible & started
+    write_start(reading, point := np.where(cleared, np.nan, found.point))
+    checks, starts = list(verdicts(reading, point)), []
+    for place, part in zip(points, parts, strict=True):
+        reading.blocks[place]._infeasible = found.proven_infeasible
+        repaired = found.repaired and bool((found.point != wanted)[part.binaries].any())
         try:
-            solution = part.embedding.solution(point)
+            solution = part.embedding.solution(found.point[part.columns])
         except InputError:  # The user has relaxed the block, and the repair made use of that.
             solution = part.embedding.no_solution(infeasible=False)
-        starts.append(Start(solution, found.broken, repaired, found.feasible).checked(verdicts))
+        starts.append(Start(solution, found.broken, repaired, found.feasible).checked(checks))
     return starts
-
-
-def _holds(component: Any) -> bool | None:
-    """Whether the present values meet a constraint that is not linear; None if we cannot tell."""
-    if component.ctype is not pyo.Constraint:
-        return None
-    if (body := pyo.value(component.body, exception=False)) is None:
-        return None
-    return bool(component.slack() >= -1e-9 * max(1, abs(body)))

@@ -4,10 +4,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from foa_opt.embedding.limits import deadline_in
 from foa_opt.embedding.start import Start, start_point
-from foa_opt.pyomo.block import blocks_in
-from foa_opt.pyomo.starts import NO_HOPE, deadline_in, set_starts
-from foa_opt.schema.errors import InputError
+from foa_opt.pyomo.block import active_blocks
+from foa_opt.pyomo.reading import Reading
+from foa_opt.pyomo.starts import NO_HOPE, set_starts
 
 
 @pyo.TransformationFactory.register(
@@ -24,9 +25,10 @@ class WarmStart(pyo.Transformation):  # type: ignore[misc]
         self, model: Any, *, repair: bool = True, time_limit: float | None = None
     ) -> dict[str, Start]:
         deadline = deadline_in(time_limit)
-        if not (blocks := blocks_in(model)):
-            raise InputError(f"the model {model.name} holds no active FocusOfAttention block")
-        points = [start_point(block._embedding, None) for block in blocks]
-        starts = set_starts(model, blocks, points, repair=repair, deadline=deadline, whole=True)
+        reading = Reading(model, blocks := active_blocks(model))
+        points = dict(enumerate(start_point(block._embedding, None) for block in blocks))
+        starts = set_starts(
+            reading, points, repair=repair, is_ours=True, deadline=deadline, whole=True
+        )
         starts[0].warn(NO_HOPE if blocks[0]._infeasible else "")
         return {block.name: start for block, start in zip(blocks, starts, strict=True)}

@@ -88,6 +88,12 @@ def test_export_scales_the_costs(foa):
     assert values[1] == pytest.approx(1000 * values[0])
 
 
+def test_export_reduces_the_model(foa):
+    kept = re.search(r"kept +(\d+) triples", foa("export site.csv m.lp --reduce --eps 0.1").out)[1]
+    assert len(set(re.findall(r"x_\w+", Path("m.lp").read_text()))) == int(kept)
+    assert "need --reduce" in foa("export site.csv m.lp --eps 0.1").err
+
+
 def test_study_of_a_site_records_a_command_that_resumes_it(foa, monkeypatch):
     monkeypatch.setattr(import_module("foa_opt.compare.report"), "pictures", lambda *_: [])
     assert foa(f"compare {SITE} --miss-cost 0 --methods brute-force --output study").code == 0

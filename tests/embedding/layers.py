@@ -33,6 +33,13 @@ class Pyomo:
     def set_start(self, solution=None):
         return self.part.set_start(solution, repair=False)
 
+    def reduce(self, **limits):
+        return pyo.TransformationFactory("foa.reduce").apply_to(self.model, **limits)
+
+    def state(self):
+        variables = self.model.component_data_objects(pyo.Var)
+        return [(each.fixed, each.value, each.bounds) for each in variables]
+
     def solve(self, *, at_once=False):
         options = {"mip_rel_gap": 0} | ({"mip_max_nodes": 0} if at_once else {})
         solver = pyo.SolverFactory("appsi_highs")
@@ -46,7 +53,10 @@ class CpSat:
         self.model = cp_model.CpModel()
         self.part = add_focus_of_attention(self.model, *arguments, **keywords)
         (self.model.maximize if self.part.is_maximize else self.model.minimize)(self.part.value)
-        self.set_start = self.part.set_start
+        self.set_start, self.reduce = self.part.set_start, self.part.reduce
+
+    def state(self):
+        return str(self.model.proto)
 
     def require(self, relation, name):
         self.model.add(relation).with_name(name)
@@ -72,7 +82,10 @@ class MathOpt:
         self.model = mathopt.Model()
         self.part = add_focus_of_attention(self.model, *arguments, **keywords)
         self.model.set_objective(self.part.value, is_maximize=self.part.is_maximize)
-        self.set_start = self.part.set_start
+        self.set_start, self.reduce = self.part.set_start, self.part.reduce
+
+    def state(self):
+        return self.model.export_model(), self.part.model_params.to_proto()
 
     def require(self, relation, name):
         self.model.add_linear_constraint(relation, name=name)

@@ -5,7 +5,6 @@ import pytest
 from pyomo.opt import SolverResults
 
 import foa_opt as foa
-from foa_opt.pyomo import FocusOfAttention
 from tests import truth
 from tests.embedding.layers import pyomo_model
 from tests.mip.backends.cases import OPTIONAL_BACKENDS, best_allowed, installed, layouts, poor_start
@@ -146,7 +145,6 @@ REFUSED = {
     "objective; the model has 0": lambda m: m.goal.deactivate(),
     "objective; the model has 2": lambda m: m.add_component("more", pyo.Objective(expr=1)),
     "this one has 0": lambda m: m.foa.deactivate(),
-    "this one has 2": lambda m: m.add_component("more", FocusOfAttention(instance=INSTANCE)),
 }
 
 

@@ -1,0 +1,57 @@
+"""The order of the steps, cheapest first. Each is skipped once eps is proven."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from foa_opt.embedding.pricing.assignment import Assignment
+from foa_opt.embedding.pricing.branching import branch, branching_column
+from foa_opt.embedding.pricing.heuristics import at_prices, improve, solve_without_side_rows
+from foa_opt.embedding.pricing.master import Master
+from foa_opt.embedding.pricing.relaxation import generate_columns
+from foa_opt.embedding.pricing.restricted import solve_cheapest
+from foa_opt.embedding.pricing.state import Search
+
+FEW = 300
+"""A MIP solver is through with this many choices before our kernels are loaded."""
+EFFORTS = (1, 4, 16)
+"""The lengths of the annealing runs at the LP's prices."""
+MANY = 40
+"""For each group: with more choices left than this, annealing on beats calling the MIP solver."""
+
+
+def solve_sum(search: Search, master: Master, *, exact: bool) -> None:
+    """Work on a presolved master under any linear objective. See `solve_cheapest` for `exact`."""
+    if len(master.groups) <= FEW:
+        solve_cheapest(search, master, exact=exact)
+    if not search.done:
+        narrow(search, master, exact=exact)
+    if len(master.groups) > FEW:
+        solve_cheapest(search, master, exact=exact)
+
+
+def narrow(search: Search, master: Master, *, exact: bool) -> None:
+    """Find points and bounds for a presolved master, with no MIP over many choices."""
+    if not len(master.groups):
+        return
+    inner = Assignment(search.host, master)
+    first = solve_without_side_rows(search, inner, exact=exact)
+    search.new_duals(master, first.duals)
+    known = master.among(first.pool)
+    if len(known) and not search.done and not inner.is_all:
+        # That gives an early answer, and the LP a pool that already suits the side rows.
+        first = replace(first, pool=improve(search, inner, first, known, 1))
+    if search.done:
+        return
+    for relaxed in generate_columns(search, master, first):
+        search.new_duals(master, relaxed.duals)
+    if search.done:
+        return
+    start = at_prices(search, inner, relaxed, known)
+    splits = branching_column(search, master, relaxed) is not None
+    for effort in EFFORTS[:1] if splits else EFFORTS:
+        left = np.count_nonzero(search.bounds[master.ids[master.choices]] < search.cutoff)
+        if start is not None and not search.done and (effort == 1 or left > MANY * inner.n):
+            improve(search, inner, relaxed, start, effort)
+    if not search.done:
+        branch(search, master, relaxed)

@@ -1,0 +1,102 @@
+"""Start a user's model, and fix the triples that cannot improve on the start."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from foa_opt.embedding.host import Block, Host
+from foa_opt.embedding.limits import Limits, deadline_in
+from foa_opt.embedding.model import Embedding
+from foa_opt.embedding.pricing.solve import carry_out
+from foa_opt.embedding.pricing.state import Judge, Search
+from foa_opt.schema.arguments import check_eps
+from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.solution import OPTIMAL_GAP
+
+Undo = Callable[[], None]
+Edit = Callable[[Floats | None, Ints], Undo]
+"""Gives a model a start, if there is one, and fixes these columns at 0."""
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """What a reduction did to a model. An edit to the model needs a new reduction.
+
+    Attributes
+    ----------
+    value
+        The objective at the start that was set; None if no feasible start was found.
+    bound
+        A proven bound on the objective of the model as it was, or None. It is infinite where the
+        model is proven infeasible.
+    kept
+        How many of the blocks' binaries are still free.
+    """
+
+    value: float | None
+    bound: float | None
+    kept: int
+    _pending: list[Undo] = field(default_factory=list, repr=False, compare=False)
+
+    def undo(self) -> None:
+        """Free the triples that were fixed, and put back the earlier values or hints.
+
+        Read a solver's answer first. A second call does nothing.
+        """
+        while self._pending:
+            self._pending.pop()()
+
+
+def reduction_limits(eps: float | None, time_limit: float | None) -> Limits:
+    """The limits of a reduction that begins now."""
+    return Limits(OPTIMAL_GAP if eps is None else check_eps(eps), deadline_in(time_limit))
+
+
+def reduce(
+    host: Host, start: Floats, limits: Limits, sign: int | None, judge: Judge | None, edit: Edit
+) -> Reduction:
+    """Search the host briefly, and edit its model. On Ctrl-C the model gets the start alone.
+
+    The model's objective is `sign` times the host's. Where the host does not hold that objective
+    `sign` is None, and only what no solution can use is fixed.
+    """
+    search = Search(host if sign else host.guided(start), limits, judge)
+    try:
+        carry_out(search, start, exact=False)
+    except KeyboardInterrupt:
+        edit(search.point, np.zeros(0, np.int64))
+        raise
+    # A worker that is late may still report, so the point and its cutoff are read together.
+    point = search.point
+    value = math.inf if point is None else float(search.objective @ point)
+    bound, cutoff = min(search.bound, value), search.cutoff_for(value) if sign else math.inf
+    binaries = np.concatenate([block.binaries for block in host.blocks])
+    free = binaries[(host.program.lower[binaries] <= 0) & (host.program.upper[binaries] > 0)]
+    useless = np.maximum(search.bounds[free], bound) >= cutoff
+    fixed = free[useless if point is None else useless & (point[free] == 0)]
+    return Reduction(
+        sign * value if sign and point is not None else None,
+        sign * bound if sign and bound > -math.inf else None,
+        len(free) - len(fixed),
+        [edit(point, fixed)],
+    )
+
+
+def reduce_alone(
+    embedding: Embedding, start: Floats | None, limits: Limits
+) -> tuple[Reduction, Floats | None, Ints]:
+    """The reduction of a bare embedding, its start, and the columns that it keeps."""
+    program, sign = embedding.program, embedding.problem.objective.sign
+    kept, rows = np.arange(len(program.objective)), np.ones(len(program.row_lower), bool)
+    host = Host(program, [Block(embedding, kept)], rows, str, str)
+
+    def edit(point: Floats | None, fixed: Ints) -> Undo:
+        nonlocal start, kept
+        start, kept = point, np.delete(kept, fixed)
+        return lambda: None
+
+    wanted = np.full(len(kept), np.nan) if start is None else start
+    cut = reduce(host.changed(objective=sign * program.objective), wanted, limits, sign, None, edit)
+    return cut, start, kept
