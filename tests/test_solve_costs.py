@@ -1,10 +1,12 @@
 import itertools
+from functools import cache
 
 import numpy as np
 import pytest
+from scipy.sparse import coo_array
 
 import foa_opt as foa
-from benchmarks.published import read_cubes
+from benchmarks.published import read_archive, read_cubes
 from tests.truth import BACKENDS, public_data
 
 
@@ -68,3 +70,71 @@ def test_huge_costs_in_place_of_forbidden_ones_do_not_blunt_the_proof(big):
         cube = np.where(rng.random((4, 4, 4)) < 0.7, big, rng.integers(100, size=(4, 4, 4)))
         solution = foa.solve_costs(cube)
         assert (solution.status, solution.value) == ("optimal", pytest.approx(least(cube)))
+
+
+def best_of(cube, miss=np.inf):
+    """The least sum of any shape of cube, where a row may go without at the cost `miss`."""
+
+    @cache
+    def rest(i, js, ks):
+        if i == len(cube):
+            return 0
+        taken = (cube[i, j, k] + rest(i + 1, js - {j}, ks - {k}) for j in js for k in ks)
+        return min([miss + rest(i + 1, js, ks), *taken])
+
+    return rest(0, *(frozenset(range(size)) for size in cube.shape[1:]))
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["minimise", "maximise"])
+@pytest.mark.parametrize(
+    ("shape", "miss"),
+    [((4, 4, 4), None), ((3, 5, 4), None), ((3, 3, 5), None), ((5, 3, 4), 0.5), ((4, 4, 4), -0.5)],
+)
+def test_any_shape_is_solved_whether_inf_a_mask_or_absence_forbids(shape, miss, sign):
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        costs, forbidden = rng.normal(size=shape).round(1), rng.random(shape) < 0.4 + 0.1 * seed
+        best = best_of(
+            np.where(forbidden, np.inf, sign * costs), np.inf if miss is None else sign * miss
+        )
+        for form in (
+            np.where(forbidden, np.inf, costs),
+            np.ma.array(costs, mask=forbidden),
+            coo_array((costs[~forbidden], (~forbidden).nonzero()), shape=shape),
+        ):
+            found = foa.solve_costs(form, maximise=sign < 0, miss_cost=miss)
+            if best == np.inf:
+                assert found.status == "infeasible"
+                continue
+            paid = [miss if j < 0 else costs[i, j, k] for i, (j, k) in enumerate(found.assignment)]
+            assert [sum(paid), found.value, found.bound] == pytest.approx(
+                [sign * best] * 3, abs=1e-5
+            )
+
+
+@pytest.mark.parametrize("forbidden", [0, 0.6])
+def test_large_constants_on_slices_change_neither_the_answer_nor_its_proof(forbidden):
+    for seed in range(15):
+        rng = np.random.default_rng(seed)
+        plain = np.where(rng.random((5, 5, 5)) < forbidden, np.inf, rng.random((5, 5, 5)))
+        a, b, c = rng.choice([0, 1e6, -1e8, 1e9], (3, 5))
+        found = foa.solve_costs(plain + a[:, None, None] + b[:, None] + c)
+        assert plain[range(5), *found.assignment.T].sum() == pytest.approx(best_of(plain), abs=1e-4)
+        assert 0 <= found.value - found.bound < 1e-3
+
+
+def test_a_cube_of_slice_constants_alone_is_solved_at_once():
+    a, b, c = np.random.default_rng(0).random((3, 40))
+    found = foa.solve_costs(a[:, None, None] + b[:, None] + c)
+    assert (found.status, found.stats.keys() & {"nodes", "backend"}) == ("optimal", set())
+
+
+def test_a_sum_that_overflows_is_refused():
+    with pytest.raises(foa.InputError, match="overflow; use inf"):
+        foa.solve_costs(np.full((3, 3, 3), 1e308))
+
+
+def test_a_hard_published_cube_is_proven():
+    cube, best = read_archive(public_data("grundel-pardalos.tgz").parent)[41]
+    found = foa.solve_costs(cube)
+    assert (found.value, found.status) == (best, "optimal")

@@ -21,6 +21,12 @@ class Qptas:
         ``"guided"`` first tries the guess read off a relaxation, and stops once a bound proves
         eps. ``"exhaustive"`` enumerates the guesses, less the branches that a cost bound rules
         out, and takes the paper's theorem as its proof.
+
+    Examples
+    --------
+    >>> solution = foa.solve(foa.generate("uniform", 4), method=foa.Qptas("exhaustive"), eps=0.2)
+    >>> solution.gap <= 0.2
+    True
     """
 
     name: ClassVar[str] = "qptas"
@@ -33,7 +39,13 @@ class Qptas:
 
 @dataclass(frozen=True)
 class LocalSearch:
-    """Arkin and Hassin's local search, which adds up to `t` triples in one step."""
+    """Arkin and Hassin's local search, which adds up to `t` triples in one step.
+
+    Examples
+    --------
+    >>> foa.solve(foa.generate("uniform", 4), "max-sum-angles", foa.LocalSearch(t=2)).method
+    'local-search'
+    """
 
     name: ClassVar[str] = "local-search"
     t: int = 1
@@ -57,6 +69,12 @@ class Exact:
         Polish the start, and drop the triples whose reduced cost rules them out.
     options
         Settings for the solver, under its own names.
+
+    Examples
+    --------
+    >>> cold = foa.Exact("cpsat", warm_start=None, reduce=False)
+    >>> print(foa.solve(foa.generate("uniform", 4), method=cold).status)
+    optimal
     """
 
     name: ClassVar[str] = "exact"

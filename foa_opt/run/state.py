@@ -27,7 +27,15 @@ class Stopped(Exception):
 
 @dataclass(frozen=True)
 class Progress:
-    """The best value and bound, `runtime` seconds into a solve."""
+    """The best value and bound, `runtime` seconds into a solve.
+
+    Examples
+    --------
+    >>> reports = []
+    >>> solution = foa.solve(foa.generate("uniform", 30), on_progress=reports.append)
+    >>> reports[-1].value == solution.value
+    True
+    """
 
     value: float | None
     bound: float | None

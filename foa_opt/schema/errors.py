@@ -7,7 +7,16 @@ T = TypeVar("T")
 
 
 class InputError(ValueError):
-    """The caller's data or arguments cannot be used. The message names the cause."""
+    """The caller's data or arguments cannot be used. The message names the cause.
+
+    Examples
+    --------
+    >>> try:
+    ...     foa.generate("uniform", 0)
+    ... except foa.InputError as error:
+    ...     print(error)
+    n must be a whole number of at least 1; got 0
+    """
 
 
 def unknown(what: str, name: object, choices: Iterable[str]) -> InputError:

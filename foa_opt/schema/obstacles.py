@@ -28,19 +28,21 @@ class Obstacles(tuple[Any, ...]):
         )
 
     def block(self, cameras: Floats, targets: Floats) -> Bools:
-        """For each row, whether an obstacle meets the line between the two points."""
-        blocked = np.zeros(len(cameras), bool)
-        if self:
-            import shapely
+        """For each row, whether an obstacle meets or grazes the line between the two points."""
+        import shapely
 
-            # Rounding may put a point that is meant to lie on a wall just behind it.
-            rounding = 64 * np.spacing(np.abs(cameras).max(axis=1))
-            lengths = np.hypot(*(targets - cameras).T)
-            shares = np.maximum(CLEARANCE, rounding / np.maximum(lengths, 4 * rounding))
-            inset = (targets - cameras) * shares[:, None]
-            lines = shapely.linestrings(np.stack([cameras + inset, targets - inset], axis=1))
-            blocked[self._tree.query(lines, predicate="intersects")[0]] = True
-        return blocked
+        ends = np.stack([cameras, targets], axis=1)
+        rows, hit = self._tree.query(shapely.linestrings(ends), predicate="intersects")
+        ends, shapes = ends[rows], self._tree.geometries[hit]
+        # Rounding may put a point that is meant to lie on a wall just behind it.
+        rounding = 64 * np.spacing(np.abs(ends).max(axis=(1, 2), initial=0))
+        along = ends[:, ::-1] - ends
+        lengths = np.hypot(*along[:, 0].T)
+        shares = np.maximum(CLEARANCE, rounding / np.maximum(lengths, 4 * rounding))
+        touching = shapely.dwithin(shapely.multipoints(ends), shapes, shares * lengths)
+        inset = shapely.linestrings((ends + along * shares[:, None, None])[touching])
+        touching[touching] = ~shapely.intersects(inset, shapes[touching])
+        return np.bincount(rows[~touching], minlength=len(cameras)) > 0
 
     @cached_property
     def _tree(self) -> Any:

@@ -28,7 +28,13 @@ OPTIMAL_GAP = 1e-6
 
 
 class Status(StrEnum):
-    """What is proven about a solution. Why the search stopped is in ``stats["stop"]``."""
+    """What is proven about a solution. Why the search stopped is in ``stats["stop"]``.
+
+    Examples
+    --------
+    >>> foa.solve(foa.generate("uniform", 4), method="exact").status == "optimal"
+    True
+    """
 
     OPTIMAL = "optimal"
     WITHIN_EPS = "within-eps"
@@ -48,7 +54,13 @@ def relative_gap(value: float | None, bound: float | None) -> float | None:
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """Numbers from which a bound can be checked with no solver. docs/verifier.md has the kinds."""
+    """Numbers from which a bound can be checked with no solver. docs/verifier.md has the kinds.
+
+    Examples
+    --------
+    >>> foa.solve(foa.generate("site-even", 10)).certificate.kind
+    'prices'
+    """
 
     kind: str
     numbers: Mapping[str, Floats]

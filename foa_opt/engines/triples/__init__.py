@@ -18,8 +18,8 @@ from foa_opt.run import Run
 from foa_opt.run.settings import MipSettings
 from foa_opt.schema.costs import Costs
 
-DENSE_FROM = 200_000
-"""From this many triples on, local search and column generation beat holding a plain problem."""
+DENSE_FROM, TEXTBOOK_DENSE_FROM = 200_000, 30_000
+"""From so many triples on, local search and column generation beat holding a plain problem."""
 
 
 def relax(run: Run[Costs]) -> Any:
@@ -27,7 +27,8 @@ def relax(run: Run[Costs]) -> Any:
     problem = run.problem
     if problem.objective.bottleneck:
         return thresholds.bisect(run)
-    if problem.plain and problem.triple_count() >= DENSE_FROM:
+    least = TEXTBOOK_DENSE_FROM if problem.textbook else DENSE_FROM
+    if problem.plain and problem.triple_count() >= least:
         from foa_opt.engines.triples.dense import solve_and_round
 
         potentials = solve_and_round(run)

@@ -66,7 +66,7 @@ class Sinkhorn:
 
     def likeliest(self) -> tuple[Ints, Pairs, Floats]:
         """The targets, cameras and losses of the columns that carry flow, in descending order."""
-        likely = np.flatnonzero(self.flow > 0.01)
+        likely = np.flatnonzero(self.flow > 0.02)
         likely = likely[np.argsort(-self.flow[likely], kind="stable")]
         targets = np.searchsorted(self.pool.starts, likely, "right") - 1
         return targets, self.pool.cameras[likely], self.pool.losses[likely]

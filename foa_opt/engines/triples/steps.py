@@ -48,7 +48,7 @@ class Search:
         self._ceiling = np.inf
         """No assignment has a greater loss, so a bound past it proves that there is none."""
 
-    def relax(self, rounds: int = len(ROUNDS), temperature: float | None = None) -> "Search":
+    def relax(self, rounds: int = len(ROUNDS)) -> "Search":
         """Alternate between prices and local search, with more effort in each round."""
         run, problem = self.run, self.run.problem
         least = (free := self._priced(self.prices)).minima
@@ -65,7 +65,7 @@ class Search:
         self._restart(least + penalty)
         for passes, scopes, patience in ROUNDS[:rounds]:
             while not run.done:
-                self._anneal(lp := self._priced(self.prices), passes, temperature)
+                self._anneal(lp := self._priced(self.prices), passes)
                 self.improve(scopes, patience)
                 self._cut(lp, passes)
                 missed = self.plan.missed
@@ -138,10 +138,10 @@ class Search:
             self.plan = self.plan_of_incumbent()
         self._report(self.plan)
 
-    def _anneal(self, sinkhorn: Sinkhorn, passes: int, temperature: float | None) -> None:
+    def _anneal(self, sinkhorn: Sinkhorn, passes: int, heat: float = HEAT) -> None:
         """Cool until the smoothing costs the bound little, and round the flow on the way."""
         run, n, last = self.run, self.columns.n, sinkhorn.bound()
-        temperature = temperature or HEAT * (self.plan.loss - self.bound) / n
+        temperature = heat * (self.plan.loss - self.bound) / n
         coldest = 1e-9 * (temperature + np.abs(self.plan.losses).mean())
         for _ in range(MAX_STAGES):
             if run.done or temperature <= coldest:
@@ -149,10 +149,7 @@ class Search:
             sinkhorn.stage(temperature, passes, run.check)
             bound = self._report_bound(sinkhorn)
             if bound - last < sinkhorn.settled * temperature:
-                plan = Plan.empty(n, self.capacity).fill(*sinkhorn.likeliest())
-                if plan.complete(self.columns, sinkhorn.prices).loss < self.plan.loss:
-                    self.plan = plan
-                    self._report(plan)
+                self._round(sinkhorn)
                 # More passes can use a lower temperature, and a wide gap does not need one.
                 wanted = max(run.eps * abs(self.bound), (self.plan.loss - self.bound) / passes / 4)
                 if n * temperature < wanted * 10 / passes:
@@ -160,12 +157,18 @@ class Search:
                 temperature *= COOLING
             last = bound
 
+    def _round(self, sinkhorn: Sinkhorn) -> None:
+        plan = Plan.empty(self.columns.n, self.capacity).fill(*sinkhorn.likeliest())
+        if plan.complete(self.columns, sinkhorn.prices).loss < self.plan.loss:
+            self.plan = plan
+            self._report(plan)
+
     def _cut(self, lp: Sinkhorn, passes: int) -> None:
         """Anneal again with prices on odd sets, if the flow overfills any."""
         if not self.run.done and not self.run.problem.plain:
             with_sets = OddSetSinkhorn(lp, self.columns)
             if with_sets.violated.any():
-                self._anneal(with_sets, passes, 2 * (self.plan.loss - self.bound) / self.columns.n)
+                self._anneal(with_sets, passes, 4 * HEAT)
 
     def _priced(self, prices: Floats) -> Sinkhorn:
         return Sinkhorn(self.columns, self.capacity, prices)

@@ -11,20 +11,26 @@ import numpy as np
 
 from foa_opt.engines.triples.columns import Columns, all_columns
 from foa_opt.engines.triples.reduction import search_exactly
-from foa_opt.engines.triples.steps import ROUNDS, Search
+from foa_opt.engines.triples.sinkhorn import Sinkhorn
+from foa_opt.engines.triples.steps import ROUNDS, SCOPES, Search
 from foa_opt.numerics.rounding import MARGIN
 from foa_opt.run import Run, Stopped
 from foa_opt.run.settings import MipSettings
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.costs import Costs, Index
 from foa_opt.schema.objectives import SUM_OF_COSTS
+from foa_opt.schema.problem import Problem
 from foa_opt.schema.solution import Certificate
 from foa_opt.schema.triples import Triples
 
-TEMPERATURE = 0.03
-"""The first temperature for a threshold, where a target that breaks it costs 1."""
+TEMPERATURES = 0.02 * 0.6 ** np.arange(12)
+"""The stages for a threshold, where a target that breaks it costs 1. A first round takes half."""
+LEVELS = 0.0, 0.2, 0.5, 0.8
+"""The shares of the highest price that are taken off all prices, to isolate a local shortage."""
 TIDY_EPS = 0.05
 """The gap to which the targets that are not the worst are optimised, for their sum."""
+FLOW_FROM = 50
+"""For fewer targets, prices show a shortage sooner than scipy loads."""
 TRIALS = 12
 """The most thresholds that one round may leave undecided."""
 
@@ -58,6 +64,31 @@ class Under(Costs):
         return some._replace(losses=self.kept(some.losses))
 
 
+class Feasibility(Search):
+    """The search for any plan, where every triple costs 0."""
+
+    def _anneal(self, sinkhorn: Sinkhorn, passes: int, heat: float = 0.0) -> None:
+        """Ties keep every column in the pool however cold it gets, so the stages are few."""
+        self._try_peaks(sinkhorn.prices)
+        if len(self.plan.served):  # Mending the incumbent is often enough.
+            self.improve(SCOPES[:1], 1)
+        for temperature in TEMPERATURES[: 6 if passes == ROUNDS[0][0] else None]:
+            if self.run.done:
+                return
+            sinkhorn.stage(temperature, passes, self.run.check)
+            self._try_peaks(sinkhorn.prices)
+        if not self.run.done:
+            self.prices, self.bound = sinkhorn.prices, min(0.0, sinkhorn.bound())
+            self._round(sinkhorn)
+
+    def _try_peaks(self, prices: Floats) -> None:
+        for level in LEVELS:
+            self._report_bound(self._priced(np.maximum(0, prices - level * prices.max())))
+
+    def _cut(self, lp: Sinkhorn, passes: int) -> None:
+        """A threshold's certificate has no place for odd sets."""
+
+
 def bisect(run: Run[Costs]) -> Columns:
     """Narrow the gap from both ends, around the thresholds that stay undecided."""
     problem = run.problem
@@ -69,7 +100,8 @@ def bisect(run: Run[Costs]) -> Columns:
     _prove(run, float(columns.minima(np.zeros(problem.m + 1)).max()), np.zeros(problem.m))
     if not run.infeasible:
         _minimise_sum(run, columns)
-    for rounds in range(1, len(ROUNDS)):
+        _prove_a_miss(run)
+    for rounds in range(1, len(ROUNDS) + 1):
         undecided: list[float] = []
         # The hardest target alone often decides, so the first trial is just over its least loss.
         threshold: float | None = run.dual_bound + 0.5 * run.eps * abs(run.dual_bound) + 1e-300
@@ -98,19 +130,35 @@ def close_gap(run: Run[Costs], columns: Columns, settings: MipSettings) -> None:
     _tidy(run, columns)
 
 
+def _prove_a_miss(run: Run[Costs]) -> None:
+    """Where a miss is the worst loss, a shortage of cameras often shows that one is needed."""
+    problem = run.problem
+    forced = problem.miss_losses >= run.loss
+    if run.done or not isinstance(problem, Problem) or problem.n < FLOW_FROM:
+        return
+    if run.assignment is not None and (run.assignment[forced] < 0).any():
+        from foa_opt.engines.triples.infeasibility import hall_violator
+
+        targets, cameras = hall_violator(problem, forced)
+        if len(targets):
+            weights = np.bincount(cameras, minlength=problem.m).astype(np.float64)
+            _prove(run, float(problem.miss_losses[targets].min()), weights)
+
+
 def _decide(run: Run[Costs], columns: Columns, threshold: float, rounds: int) -> Search:
     under = Under(run.problem, threshold, 0.0)
-    search = Search(run.subproblem(under, 0.5), under.columns(columns))
+    search = Feasibility(run.subproblem(under, 0.5), under.columns(columns))
+    if run.prices is not None and run.prices.any():
+        search.run.prices = run.prices / (2 * run.prices.max())
     if (best := run.assignment) is not None:
         losses = under.kept(run.problem.objective.sign * run.problem.target_costs(best))
         served = np.flatnonzero((losses == 0) & (best[:, 0] >= 0))
         search.plan.fill(served, best[served], losses[served])
-    search.relax(rounds, TEMPERATURE)
+    search.relax(rounds)
     if search.run.assignment is not None:
         run.new_incumbent(search.run.assignment)
     elif search.run.infeasible:
-        # A proof that rests on odd sets has no weights that show it.
-        _prove(run, _level(columns, threshold), search.prices[:-1] if search.bound > 0 else None)
+        _prove(run, _level(columns, threshold), search.prices[:-1])
     return search
 
 
@@ -146,6 +194,7 @@ def _minimise_sum(run: Run[Costs], columns: Columns) -> None:
     """Report an assignment of small sum, among those no worse than the incumbent."""
     under = Under(run.problem, np.nextafter(run.loss + MARGIN * abs(run.loss), np.inf), 1.0)
     inner = run.subproblem(under, TIDY_EPS)
+    inner.prices = run.prices
     if run.assignment is not None:
         inner.new_incumbent(run.assignment)
     try:
@@ -153,6 +202,7 @@ def _minimise_sum(run: Run[Costs], columns: Columns) -> None:
     finally:
         if inner.assignment is not None:
             run.new_incumbent(inner.assignment, ties=True)
+    run.prices = inner.prices
     if inner.infeasible:
         run.prove_infeasible()
 
