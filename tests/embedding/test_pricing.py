@@ -77,7 +77,7 @@ def test_rough_duals_still_bound_a_model_with_a_free_variable():
     model.sum = pyo.Constraint(expr=3 * model.third == model.foa.value)
     model.goal.expr = model.third
     host = host_of(model)
-    rough = np.append(np.zeros(len(host.own_rows) - 1), 0.3334)
+    rough = np.where(host.own_rows, 0, 0.3334)
     cheapest = host.blocks[0].embedding.triples.cost.reshape(3, -1).min(axis=1).sum()
     assert price(Master.of(host), rough).bound == pytest.approx(cheapest / 3, rel=1e-9)
 
