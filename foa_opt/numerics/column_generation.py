@@ -24,6 +24,8 @@ BLOCK_SIZE = 200_000
 COLD, WARM = (60, 12), (20, 30)
 """Columns for each row, drawn for the first pool and added by a scan. With potentials to start
 from, prices say more than chance does."""
+FEW_ROWS = 60
+"""Up to so many rows the larger sample holds much of the LP, which saves a round."""
 KEPT = 50
 """Columns for each row that are carried to the next pool."""
 TRUST_RADIUS = 50
@@ -79,9 +81,9 @@ def generate_columns(
     `potentials` are a first guess at the cameras' duals, and `gap` a guess at how far their bound
     is from the optimum. Every target needs a column of finite loss.
     """
-    sampled, added = WARM if potentials.any() else COLD
-    best, priced = _scan(lp, potentials, added, check)
     n, rows = lp.target_supply.sum(), len(lp.target_supply) + len(potentials)
+    sampled, added = WARM if potentials.any() and rows > FEW_ROWS else COLD
+    best, priced = _scan(lp, potentials, added, check)
     # Priced columns crowd onto the few cameras that look cheap. A sample reaches all of them.
     size = len(lp.pairs) * len(lp.target_supply)
     pool = np.random.default_rng(0).choice(size, min(size, sampled * rows), replace=False)

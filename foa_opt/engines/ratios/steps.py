@@ -13,6 +13,8 @@ from foa_opt.schema.problem import Problem
 
 MAX_KNOTS = 3000
 ANNEALING_MOVES = (300_000, 1_000_000, 3_000_000, 10_000_000)
+NEARLY_TIGHT = 1e-3
+"""Within this gap of the majorization bound, a short anneal is a better bet than the first LP."""
 DESCENT_MOVES = 2_000_000
 """At large n rounding leaves little for a descent to gain, so its length is capped."""
 WITHIN_REACH = 8
@@ -40,11 +42,13 @@ def narrow(run: Run[Problem]) -> Floats:
         shuffled = np.array([np.arange(problem.n), run.rng.permutation(problem.n)])
         run.new_incumbent(pairings.assignment(rearrange(pairings, shuffled, ideal, run.check)))
     _descend(run, pairings)
+    if run.gap <= NEARLY_TIGHT and problem.n <= MAX_CHAIN_TARGETS:
+        _anneal(run, pairings, ANNEALING_MOVES[:1])
     if run.done:
         return potentials
 
     sides = _refine(run, pairings)
-    _anneal(run, pairings)
+    _anneal(run, pairings, ANNEALING_MOVES)
     if not run.done and problem.n <= MAX_CHAIN_TARGETS:
         _eject(run, pairings, sides)
     potentials[problem.sides.left], potentials[problem.sides.right] = sides
@@ -80,9 +84,9 @@ def _refine(run: Run[Problem], pairings: Pairings) -> tuple[Floats, Floats]:
             return sides
 
 
-def _anneal(run: Run[Problem], pairings: Pairings) -> None:
+def _anneal(run: Run[Problem], pairings: Pairings, lengths: tuple[int, ...]) -> None:
     """Ever longer anneals, from temperatures some way above the gap for each target."""
-    for moves in ANNEALING_MOVES:
+    for moves in lengths:
         if not run.done:
             moves = min(moves, 100 * run.problem.n**3)
             heat = 30 * (run.loss - run.dual_bound) / run.problem.n
