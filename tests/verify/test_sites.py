@@ -112,6 +112,23 @@ def test_an_odd_set_closes_the_gap_that_half_a_pair_leaves():
     assert bound([2, 2, 2, 2], [0, 0, -1, 0]) == bound([2, 2, 2, 5], [0] * 4) == -math.inf
 
 
+def test_a_target_in_a_set_makes_an_even_capacity_odd():
+    # Target 0 may add the far camera to one of the two near ones, which leaves target 1 just one.
+    visible = [[True, True], [True, True], [True, False]]
+    instance = foa.Instance(
+        [(0, 0), (1, 0), (0, 9)], [(2, 2), (3, 3)], visible=visible, miss_cost=1
+    )
+    problem = Problem(instance, foa.Objective("misses", lambda i, j, k: 0))
+
+    def bound(sets, target_sets):
+        numbers = {"prices": [0] * 3, "sets": sets, "set_prices": [1, 0, 0]}
+        return round(dual_bound(problem, "prices", target_sets=target_sets, **numbers), 9)
+
+    assert bound([0, 0, 3], [0, 3]) == bound([0, 0, 0], [3, 3]) == 1
+    assert bound([0, 0, 3], [3, 3]) == bound([0, 0, 3], [0, 0]) == bound([3, 0, 0], [3, 0]) == 0
+    assert bound([0, 0, 3], [0, 4]) == bound([0, 0, 3], [0]) == -math.inf
+
+
 @pytest.mark.parametrize("objective", ["min-sum-error", "min-max-error", "max-sum-angles"])
 @pytest.mark.parametrize("family", ["site-short", "site-walls"])
 @pytest.mark.filterwarnings("ignore:.*over 90 degrees")

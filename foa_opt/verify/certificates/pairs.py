@@ -48,9 +48,9 @@ def target_blocks(reader: Reader, costs_each: int) -> Iterator[Ints]:
 
 
 def least_options(
-    reader: Reader, pair_price: Callable[[Index, Ints], Floats], charge: Callable[[Floats], Floats]
+    reader: Reader, price: Callable[[Index, Ints, Ints], Floats], charge: Callable[[Floats], Floats]
 ) -> Floats:
-    """Each target's cheapest allowed pair or miss, at ``charge(loss)`` plus the pair's price."""
+    """Each target's cheapest allowed pair or miss, at ``charge(loss)`` plus the triple's price."""
     problem = reader.problem
     least = charge(problem.miss_losses).astype(np.float64)
     # The costs count as `evaluate` computes them, whatever over- or underflows on the way.
@@ -58,7 +58,8 @@ def least_options(
         blocks = _every_pair(reader) if problem.plain else _seen(reader)
         for first, second, targets, losses in blocks:
             with np.errstate(all="raise"):
-                totals = charge(losses) + pair_price(first, second)
+                rows = targets[:, None] if problem.plain else targets
+                totals = charge(losses) + price(first, second, rows)
             np.minimum.at(least, targets, totals.min(axis=1) if problem.plain else totals)
     return least
 

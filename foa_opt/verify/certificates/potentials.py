@@ -21,7 +21,7 @@ def dual_bound(reader: Reader) -> float:
     prices = -reader.numbers("potentials", problem.m)
     asked = lowered(prices)
     if not problem.halves:
-        minima = least_options(reader, lambda i, j: asked[i] + asked[j], lowered)
+        minima = least_options(reader, lambda i, j, k: asked[i] + asked[j], lowered)
     elif problem.objective.measure == "ratio":
         minima = _least_ratios(reader, asked, *fronts(problem, asked))
     else:

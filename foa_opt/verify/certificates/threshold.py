@@ -45,7 +45,7 @@ def rules_out(reader: Reader, weights: Floats, limit: float) -> bool:
     )
     needs = least_options(
         reader,
-        lambda i, j: weights[i] + weights[j],
+        lambda i, j, k: weights[i] + weights[j],
         lambda losses: np.where(losses < limit, 0, np.inf),
     )
     return lower_sum(needs, -supply) > 0

@@ -78,6 +78,21 @@ def test_an_odd_crowd_of_cameras_is_proven_by_certificate():
     assert (verdict.result, verdict.grounds) == ("certified", "certificate")
 
 
+def test_a_target_in_a_doorway_makes_an_even_crowd_of_cameras_odd():
+    # Target 0 alone is seen by three more cameras on one mast, of which it can use only one.
+    turns = np.arange(20) * np.pi / 10
+    cameras = [*10 * np.column_stack([np.cos(turns), np.sin(turns)]), *[(15, 0)] * 3]
+    visible = np.ones((23, 14), bool)
+    visible[20:, 1:] = False
+    targets = np.random.default_rng(0).uniform(-4, 4, (14, 2))
+    instance = foa.Instance(foa.Site(cameras), targets, visible=visible, miss_cost=0.1)
+    solution = foa.solve(instance, time_limit=60)
+    assert not {"nodes", "backend"} & solution.stats.keys()
+    assert solution.certificate.numbers["target_sets"][0] < 20
+    verdict = foa.verify(instance, solution)
+    assert (verdict.result, verdict.grounds) == ("certified", "certificate")
+
+
 def test_a_shortage_proves_that_the_worst_target_is_missed(monkeypatch):
     monkeypatch.setattr(thresholds, "_decide", None)
     instance = foa.generate("site-short", 60)
