@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from foa_opt.generate import generate
 from foa_opt.numerics import interpreter
 from foa_opt.schema.arguments import check_count, check_eps, check_time_limit
-from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.arrays import Floats
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.objectives import DEFAULT_SITE_OBJECTIVE, ObjectiveLike, objective_named
@@ -24,6 +24,7 @@ from foa_opt.schema.site import Site
 from foa_opt.schema.solution import Solution
 from foa_opt.schema.triples import UNSERVED
 from foa_opt.solve import solve, solve_from, warn_of_obtuse_angles
+from foa_opt.tracking.start import kept_pairs
 
 NO_PAIR = (UNSERVED, UNSERVED)
 NO_TIME = 1e-9
@@ -132,7 +133,7 @@ class Tracker:
         started = time.monotonic()
         instance = self._instance(targets, target_ids, priorities, visible, miss_cost)
         problem = Problem(instance, self.objective)
-        start = _kept_pairs(problem)
+        start = kept_pairs(problem)
         solution, prices = solve_from(
             problem,
             start=start,
@@ -191,34 +192,3 @@ def _warm_up(bottleneck: bool) -> None:
     """Take every step of the engine on small hard frames, so that no timed frame compiles one."""
     for n in (12, 24):
         solve(generate("site-short", n), f"min-{'max' if bottleneck else 'sum'}-error", eps=1e-6)
-
-
-def _kept_pairs(problem: Problem) -> Ints | None:
-    """The last pairs, where they still beat a miss. None if they cannot be made an assignment.
-
-    A target that has lost its pair and must be served takes the best of the spare cameras.
-    """
-    previous, targets = problem.instance.previous, np.arange(problem.n)
-    rows = np.full((problem.n, 2), UNSERVED)
-    if previous is not None:
-        held = targets[previous[:, 0] != UNSERVED]
-        losses = problem.losses(previous[held, 0], previous[held, 1], held)
-        kept = held[losses < problem.miss_losses[held]]
-        rows[kept] = previous[kept]
-    waiting = targets[(rows[:, 0] == UNSERVED) & (problem.miss_losses == np.inf)]
-    if not len(waiting):
-        return rows
-    if (rows == UNSERVED).all():
-        return None  # With nothing to keep, the engine finds a better start.
-    spare = problem.capacity - np.bincount(rows[rows != UNSERVED], minlength=problem.m)
-    sights = problem.sights
-    for target in sorted(waiting, key=sights.pair_counts().__getitem__):
-        cameras = sights.cameras[sights.starts[target] : sights.starts[target + 1]]
-        cameras = cameras[spare[cameras] > 0]
-        first, second = cameras[np.array(np.triu_indices(len(cameras), 1))]
-        losses = problem.losses(first, second, target)
-        if not (losses < np.inf).any():
-            return None
-        rows[target] = first[losses.argmin()], second[losses.argmin()]
-        spare[rows[target]] -= 1
-    return rows

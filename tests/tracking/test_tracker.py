@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import foa_opt as foa
+from foa_opt.schema.problem import Problem
+from foa_opt.tracking.start import kept_pairs
 from tests.sites import measure, random_site, sees, site_optimum
 
 SQUARE = foa.Site([(0, 0), (10, 0), (10, 10), (0, 10)], max_range=9)
@@ -92,22 +94,39 @@ def test_a_frames_own_priorities_masks_and_miss_costs_count():
 
 @pytest.mark.parametrize("miss_cost", [None, 0.1])
 def test_with_no_time_the_pairs_that_still_see_their_targets_are_kept(miss_cost):
-    site = ring(40, max_range=10)
-    tracker = foa.Tracker(site, miss_cost=miss_cost, switch_cost=0.002)
-    before, after = crowd(3, 2, 12)
-    pairs = dict(zip(before, tracker.update(list(before.values()), before).assignment, strict=True))
+    tracker = foa.Tracker(ring(26, max_range=10), miss_cost=miss_cost, eps=1e-3)
+    points = np.random.default_rng(1).uniform(2, 8, (12, 2))
+    best = tracker.update(points)
     tracker.time_limit = 1e-9
-    solution, instance = tracker.update(list(after.values()), after), tracker.instance
-    kept = {
-        k: measure(instance, "error", *pairs[name], k)
-        for k, name in enumerate(after)
-        if name in pairs and all(sees(instance, i, k) for i in pairs[name])
-    }
-    assert 0 < len(kept) < instance.n
-    assert solution.value == pytest.approx(
-        foa.evaluate(instance, "min-sum-error", solution.assignment)
+    assert (
+        tracker.update(points).value
+        <= best.value
+        < foa.solve(tracker.instance, method="greedy").value
     )
-    assert solution.value <= sum(kept.values()) + 0.1 * (instance.n - len(kept)) + 1e-12
+    points[0] = 5 - 5 * np.sign(points[0] - 5)
+    solution, instance = tracker.update(points), tracker.instance
+    kept = [
+        measure(instance, "error", *pair, k)
+        for k, pair in enumerate(instance.previous)
+        if all(sees(instance, i, k) for i in pair)
+    ]
+    assert len(kept) == 11
+    assert solution.value <= sum(kept) + 0.1 + 1e-12
+
+
+def test_the_last_prices_prove_an_unchanged_frame_with_no_search():
+    still = foa.generate("site-even", 40)
+    tracker = foa.Tracker(still.site, miss_cost=0.1, eps=0.03)
+    assert tracker.update(still.targets).certificate.numbers["prices"].any()
+    tracker.time_limit = 1e-9
+    assert tracker.update(still.targets).gap <= 0.03
+
+
+def test_a_newcomer_that_must_be_served_evicts_a_kept_pair():
+    tracker = foa.Tracker(SQUARE)
+    assert tracker.update([(5, 4)], ["ada"]).assignment.tolist() == [[0, 1]]
+    tracker.update([(5, 4), (5, 1)], ["ada", "bo"])
+    assert kept_pairs(Problem(tracker.instance)).tolist() == [[2, 3], [0, 1]]
 
 
 def test_a_refused_frame_changes_nothing():
