@@ -18,6 +18,7 @@ from foa_opt.schema.errors import InputError, look_up
 from foa_opt.schema.instance import VERSION_2_PREFIX, Instance
 from foa_opt.schema.objectives import OBJECTIVES, ObjectiveLike
 from foa_opt.schema.plan import plan_columns
+from foa_opt.schema.quoting import warn
 from foa_opt.schema.problem import Problem
 from foa_opt.schema.triples import UNSERVED
 
@@ -250,15 +251,16 @@ class Solution:
         Parameters
         ----------
         path
-            A .csv, .tsv or .xlsx file gets the table of `to_frame`. Any other gets JSON, which
-            also keeps the bound and its certificate.
+            A .csv, .tsv or .xlsx file gets the table of `to_frame`, given the instance. Any other
+            gets JSON, which also keeps the bound and its certificate.
         instance, objective
             For a table, as in `to_frame`.
         """
         if not saving.names_a_table(path):
             saving.save_json(path, self.to_dict())
         elif instance is None:
-            raise InputError("a table needs the instance: call save(path, instance), or use .json")
+            saving.save_json(path, self.to_dict())
+            warn("the file holds JSON: for a table, call save(path, instance)")
         else:
             saving.save_table(path, self._columns(instance, objective))
 

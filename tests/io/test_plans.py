@@ -41,8 +41,9 @@ def test_plan_says_where_things_are_and_what_the_cost_is(tmp_path):
     angle = math.atan(3 / 20) + math.atan(4 / 20)
     assert float(row.cost) == pytest.approx(angle)
     assert float(row.angle_deg) == pytest.approx(math.degrees(angle))
-    with pytest.raises(foa.InputError, match="needs the instance"):
+    with pytest.warns(UserWarning, match="holds JSON"):
         solution.save(tmp_path / "plan.csv")
+    assert foa.read_solution(tmp_path / "plan.csv") == solution
 
 
 def test_any_table_of_targets_and_cameras_will_do(write):

@@ -62,6 +62,7 @@ class Search:
         self._ceiling = float(most.sum() + 1e-9 * np.abs(most).sum())
         if run.prices is not None:
             self.prices = np.append(run.prices, 0.0)
+        warm = bool(self.prices.any())
         self._restart(least + penalty)
         for passes, scopes, patience in ROUNDS[:rounds]:
             while not run.done:
@@ -74,6 +75,10 @@ class Search:
                     break
                 penalty *= PENALTY
                 self._restart(least + penalty)
+            if warm and not run.done and rounds > 1:
+                # Prices that were made for another problem can lie too far off to cool from.
+                warm = False
+                self._anneal(self._priced(free.prices), passes)
         self.columns.losses[self._misses] = problem.miss_losses
         run.prices = self.prices[:-1]
         return self
@@ -141,7 +146,7 @@ class Search:
     def _anneal(self, sinkhorn: Sinkhorn, passes: int, heat: float = HEAT) -> None:
         """Cool until the smoothing costs the bound little, and round the flow on the way."""
         run, n, last = self.run, self.columns.n, sinkhorn.bound()
-        temperature = heat * (self.plan.loss - self.bound) / n
+        temperature = heat * (self.plan.loss - last) / n
         coldest = 1e-9 * (temperature + np.abs(self.plan.losses).mean())
         for _ in range(MAX_STAGES):
             if run.done or temperature <= coldest:
