@@ -18,8 +18,8 @@ from foa_opt.schema.errors import InputError, look_up
 from foa_opt.schema.instance import VERSION_2_PREFIX, Instance
 from foa_opt.schema.objectives import OBJECTIVES, ObjectiveLike
 from foa_opt.schema.plan import plan_columns
-from foa_opt.schema.quoting import warn
 from foa_opt.schema.problem import Problem
+from foa_opt.schema.quoting import warn
 from foa_opt.schema.triples import UNSERVED
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ import foa_opt as foa
 from benchmarks import places
 from foa_opt.engines.triples import columns, reduction, steps, thresholds
 from foa_opt.run import Run
+from foa_opt.run.settings import MipSettings
 from foa_opt.schema.problem import Problem
 from tests.sites import SITE_OBJECTIVES, random_site, site_optimum
 from tests.truth import BACKENDS, public_data
@@ -154,3 +155,19 @@ def test_wildtrack_frames_are_solved_to_optimality():
         solution = foa.solve(instance, eps=1e-6)
         cold = foa.solve(instance, method=foa.Exact(warm_start=None, reduce=False))
         assert (solution.status, solution.value) == ("optimal", pytest.approx(cold.value, rel=2e-6))
+
+
+@pytest.mark.parametrize("nodes", [0, 10**6], ids=["mip", "tree"])
+def test_reduction_keeps_the_optimum_at_any_prices(nodes):
+    for seed in range(30):
+        instance = random_site(seed, n=5, m=7)
+        if (best := site_optimum(instance, "min-sum-error")) is None:
+            continue
+        run = Run(Problem(instance))
+        search = steps.Search(run, columns.all_columns(run.problem, run.check))
+        search.prices[:-1] = np.random.default_rng(seed).uniform(0, 0.002, instance.m)
+        search.plan = search.plan_of_incumbent()
+        if search.plan.loss < np.inf:
+            run.new_incumbent(search.plan.assignment())
+        reduction.search_exactly(search, MipSettings(nodes=nodes))
+        assert [run.value, run.bound] == pytest.approx([best, best], rel=2e-6)
