@@ -26,6 +26,8 @@ PATIENCE = 10_000
 
 Costs of many scales make it explode at some cutoff, and there a MIP solver does better.
 """
+SPARSE_NODES = 20_000
+"""The most nodes where sights are few, so that a MIP is small and its cuts bite."""
 NODES_AT_ONCE = 300
 FIRST_COLUMNS, MIP_GROWTH = 20, 3
 """For each target, the columns of the first MIP; their growth from one to the next."""
@@ -67,7 +69,9 @@ def search_exactly(search: Search, settings: MipSettings) -> bool:
     """Go on until eps is proven, and say whether every search ran to its end."""
     run, shortlist = search.run, Shortlist(search)
     if settings.nodes and run.assignment is not None and run.problem.n <= TREE_TARGETS:
-        branch_and_bound(shortlist, settings.nodes)
+        branch_and_bound(
+            shortlist, settings.nodes if run.problem.plain else min(settings.nodes, SPARSE_NODES)
+        )
     count = FIRST_COLUMNS * run.problem.n
     while not run.done:
         from foa_opt.mip.solve import solve_sum

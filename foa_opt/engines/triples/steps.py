@@ -80,7 +80,6 @@ class Search:
                 warm = False
                 self._anneal(self._priced(free.prices), passes)
         self.columns.losses[self._misses] = problem.miss_losses
-        run.prices = self.prices[:-1]
         return self
 
     def improve(self, scopes: Sequence[Scope], patience: int) -> None:
@@ -195,6 +194,8 @@ class Search:
         run, problem, bound, numbers = self.run, self.run.problem, priced.bound(), priced.numbers()
         if bound > self.bound and "sets" not in numbers:
             self.bound, self.prices = bound, priced.prices
+            if self.prices.any():
+                run.prices = self.prices[:-1]
         if bound == np.inf or bound > self._ceiling:
             run.prove_infeasible()
         elif bound > run.dual_bound or not run.certificate:
