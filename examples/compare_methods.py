@@ -11,5 +11,5 @@ table = foa.compare(
 )
 
 methods = table.groupby(["method", "eps"], dropna=False, sort=False)
-print(methods.agg(worst_ratio=("ratio", "max"), median_seconds=("runtime", "median")).round(4))
+print(methods.agg(worst_factor=("ratio", "max"), median_seconds=("runtime", "median")).round(4))
 print("\nOpen study/report.html for the figures.")

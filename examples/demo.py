@@ -19,5 +19,5 @@ for objective in ("min-sum-ratios", "max-sum-angles"):
     print(f"\n{objective}")
     print(f"  QPTAS value  {quick.value:.6f}")
     print(f"  optimum      {best.value:.6f}  (HiGHS, warm-started at {start:.6f})")
-    print(f"  true ratio   {quick.value / best.value:.6f}")
+    print(f"  factor       {quick.value / best.value:.6f}  (value / optimum)")
     print(f"  verdict      {verdict.result}")

@@ -24,5 +24,5 @@ def assign(targets):
 
 
 orders = tracks.groupby("frame")[["id", "x", "y"]].apply(assign)
-print(orders.round(3))
+print(orders[["camera_1", "camera_2", "baseline", "angle_deg", "cost"]].round(3))
 print(orders.groupby("frame")["cost"].sum().round(3))

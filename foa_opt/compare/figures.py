@@ -28,7 +28,7 @@ def pictures(plan: Plan, results: Results, table: pd.DataFrame) -> Iterator[Pict
     if table["ratio"].notna().any():
         caption = (
             "Each small mark is a run, and each line joins a method's worst runs. A method that "
-            "takes no eps is a dotted line at its worst ratio. Shading is past the guarantee."
+            "takes no eps is a dotted line at its worst factor. Shading is past the guarantee."
         )
         yield Picture("ratio", plot_ratio(table), caption)
     if table["value"].notna().any():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from foa_opt.compare.cases import Sources, gather_cases, listed
 from foa_opt.compare.plan import DEFAULT_TIME_LIMIT, Plan
 from foa_opt.compare.variants import default_methods, gather_variants
-from foa_opt.methods.settings import Method
+from foa_opt.methods.settings import Method, MethodName
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.objectives import ObjectiveLike
 from foa_opt.schema.saving import PathLike
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def compare(
     instances: Sources = (),
     objective: ObjectiveLike | None = None,
-    methods: Method | Iterable[Method] | None = None,
+    methods: MethodName | Method | Iterable[MethodName | Method] | None = None,
     eps: float | Iterable[float] | None = None,
     *,
     families: str | Iterable[str] = (),

@@ -44,7 +44,7 @@ def remarks(table: pd.DataFrame) -> list[str]:
     if count := int((~oracles.isin([Status.OPTIMAL, Status.INFEASIBLE, NOT_APPLICABLE])).sum()):
         notes.append(
             f"The oracle did not finish on {count} of {len(oracles)} instances: "
-            "their runs have a proven gap, but no ratio."
+            "their runs have a proven gap, but no approximation factor."
         )
     return notes
 
@@ -62,8 +62,8 @@ def _line(method: str, runs: pd.DataFrame) -> dict[str, str]:
         "eps": figure(runs["eps"].iloc[0], "g"),
         "solved": f"{runs['value'].count()}/{len(runs)}",
         "certified": str((verdicts == "certified").sum()) if len(verdicts) else BLANK,
-        "mean ratio": figure(runs["ratio"].mean(), ".5f"),
-        "worst ratio": figure(worst, ".5f"),
+        "mean factor": figure(runs["ratio"].mean(), ".5f"),
+        "worst factor": figure(worst, ".5f"),
         "worst gap": figure(runs["proven_gap"].max(), ".3%"),
         "median s": _median(runs["runtime"]),
     }

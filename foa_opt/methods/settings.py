@@ -79,7 +79,7 @@ class Exact:
 
     name: ClassVar[str] = "exact"
     backend: str = "highs"
-    warm_start: "Method | Solution | None" = "qptas"
+    warm_start: "MethodName | Method | Solution | None" = "qptas"
     reduce: bool = True
     options: Mapping[str, Any] = field(default_factory=dict, hash=False)
 

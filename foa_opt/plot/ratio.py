@@ -1,4 +1,4 @@
-"""Draw the true ratio against the guarantee."""
+"""Draw the approximation factor against the guarantee."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +20,7 @@ def plot_ratio(table: "pd.DataFrame", ax: Axes | None = None) -> Axes:
     """Draw value / optimum over eps, beside the guarantee 1 ± eps, from a table of `compare`.
 
     Each run is a small mark, and a line joins each method's worst runs. A method that takes no eps
-    is a dotted line at its worst ratio. The scale is logarithmic in the distance from 1.
+    is a dotted line at its worst factor. The scale is logarithmic in the distance from 1.
 
     Parameters
     ----------
@@ -54,7 +54,7 @@ def plot_ratio(table: "pd.DataFrame", ax: Axes | None = None) -> Axes:
     objectives = list(table["objective"].unique())
     signs = {OBJECTIVES[name].sign for name in objectives if name in OBJECTIVES}
     if len(signs) > 1:
-        raise InputError(f"ratios on both sides of 1 need two figures; got {', '.join(objectives)}")
+        raise InputError(f"factors on both sides of 1 need two figures: {', '.join(objectives)}")
     # A user's objective is known here only by name, and negative values turn a ratio over.
     excess = np.concatenate([rows["ratio"] - 1 for _, rows, _ in methods])
     farthest = float(excess[np.abs(excess).argmax()])
@@ -72,7 +72,7 @@ def plot_ratio(table: "pd.DataFrame", ax: Axes | None = None) -> Axes:
         _draw_guarantee(ax, gaps if len(gaps) else np.array([0.01, 0.1]), sign, abs(farthest))
     )
     ax.set(xlabel="eps", ylabel="value / optimum")
-    style.title(ax, f"True ratio against the guarantee: {', '.join(objectives)}")
+    style.title(ax, f"Approximation factor and guarantee: {', '.join(objectives)}")
     style.legend(ax, entries)
     return ax
 

@@ -25,7 +25,7 @@ def test_each_run_is_measured_against_the_true_optimum(objective, executor):
     assert table.verdict.tolist() == ["certified"] * 3
     assert (table.runtime > 0).all()
     assert sum(task.oracle is None for task in executor.tasks) == 1
-    assert summary(table)["worst ratio"][0] == f"{table.ratio[0]:.5f}"
+    assert summary(table)["worst factor"][0] == f"{table.ratio[0]:.5f}"
 
 
 def test_files_run_under_every_seed_and_families_get_an_instance_for_each(tmp_path, executor):

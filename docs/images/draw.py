@@ -1,0 +1,91 @@
+"""Redraw the manual's figures: python docs/images/draw.py [NAME...].
+
+Two figures come from elsewhere: docs/guide/tracking.md says how.
+"""
+
+import runpy
+import shutil
+import sys
+from contextlib import chdir
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Arc
+
+import foa_opt as foa
+
+HERE = Path(__file__).resolve().parent
+INK, BLUE, ORANGE, GREEN = "#22262b", "#0072b2", "#d55e00", "#009e73"
+
+
+def concourse():
+    """The README's site."""
+    figure = runpy.run_path(str(HERE.parents[1] / "examples" / "concourse.py"))["ax"].figure
+    figure.set_size_inches(7.2, 5.2)
+    figure.savefig(HERE / "concourse.png")
+
+
+def tutorial():
+    """The tutorial's lobby, from the tables on that page."""
+    page = (HERE.parent / "guide" / "tutorial.md").read_text("utf-8")
+    tables = [block.split("```")[0] for block in page.split("```csv\n")[1:]]
+    for name, table in zip(["cameras.csv", "people.csv", "walls.csv"], tables, strict=False):
+        Path(name).write_text(table)
+    instance = foa.read_instance(site="cameras.csv", obstacles="walls.csv", targets="people.csv")
+    foa.plot.plot_assignment(instance, foa.solve(instance)).figure.savefig(HERE / "tutorial.png")
+
+
+def measures():
+    """Baseline, depth and tracking angle."""
+    figure = Figure(figsize=(6, 3.3), dpi=150, layout="constrained")
+    ax = figure.add_subplot(aspect="equal")
+    ax.set_axis_off()
+    left, right, target = 0, 6, 7.5 + 4.5j
+    x, y = target.real, target.imag
+
+    def label(x, y, text, colour=INK, **place):
+        ax.text(x, y, text, color=colour, fontsize=11, **{"ha": "center", "va": "center"} | place)
+
+    def span(start, end, colour):
+        arrow = {"arrowstyle": "<->", "color": colour, "lw": 1.5, "shrinkA": 0, "shrinkB": 0}
+        ax.annotate("", start, end, arrowprops=arrow)
+
+    ax.plot([-1.2, 10], [0, 0], color="#858c94", lw=1, ls="--")
+    ax.plot([x, 8.7], [y, y], color="#858c94", lw=1, ls=":")
+    ax.plot([left, x, right], [0, y, 0], color=INK, lw=1.2)
+    ax.plot([left, right], [0, 0], "^", x, y, "o", color=INK, ms=10)
+    span((left, -0.55), (right, -0.55), BLUE)
+    span((8.5, 0), (8.5, y), GREEN)
+    first, second = np.degrees(np.angle([left - target, right - target]))
+    ax.add_patch(Arc((x, y), 3, 3, theta1=first, theta2=second, color=ORANGE, lw=2))
+    label(3, -0.95, "baseline", BLUE)
+    label(8.7, y / 2, "depth", GREEN, ha="left")
+    label(5.45, 2.25, "tracking\nangle", ORANGE)
+    label(x, y + 0.45, "target")
+    label(left - 0.1, 0.55, "camera", ha="right")
+    label(right + 0.4, 0.45, "camera", ha="left")
+    ax.set(xlim=(-1.6, 10.2), ylim=(-1.3, 5.3))
+    figure.savefig(HERE / "measures.png")
+
+
+def study():
+    """The four figures of the study in docs/guide/comparison.md."""
+    foa.compare(
+        families=["uniform", "clustered", "multiscale", "masts"],
+        sizes=[8, 16, 24],
+        seeds=2,
+        methods=["shift", "qptas", "auto", "exact-cold"],
+        eps=[0.5, 0.1, 0.01],
+        output="study",
+    )
+    for figure in Path("study").glob("*.png"):
+        shutil.copy(figure, HERE)
+
+
+if __name__ == "__main__":
+    figures = {draw.__name__: draw for draw in (concourse, tutorial, measures, study)}
+    with TemporaryDirectory() as folder, chdir(folder):
+        for name in sys.argv[1:] or figures:
+            figures[name]()
