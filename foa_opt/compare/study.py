@@ -71,7 +71,7 @@ def compare(
     Returns
     -------
     pandas.DataFrame
-        One row for each run; docs/comparison.md lists the columns. A run that does not apply,
+        One row for each run; docs/guide/comparison.md lists the columns. A run that does not apply,
         fails or crashes is a row with its reason.
 
     Raises

@@ -2,7 +2,7 @@
 
 Each side is cut into blocks, whose number depends on eps and not on n. A guess says how many
 pairs join each left block to each right one. It is written as the right block of each left
-camera, ascending within a left block. docs/earlier-algorithms.md has the proof.
+camera, ascending within a left block. docs/theory/earlier-algorithms.md has the proof.
 """
 
 from bisect import bisect_right, insort

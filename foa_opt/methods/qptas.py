@@ -1,4 +1,4 @@
-"""The schemes of Gibson, Kanade, Krohn and Varadarajan. docs/qptas.md has the proofs."""
+"""The schemes of Gibson, Kanade, Krohn and Varadarajan. docs/theory/qptas.md has the proofs."""
 
 from contextlib import suppress
 from typing import TYPE_CHECKING

@@ -2,7 +2,7 @@
 
 Cameras and depths are spread linearly over knots, and the LP matches knots instead of items.
 Interpolating 1 / (a + b) overestimates it by a term of second order, which the costs take off, so
-the LP's value is a bound. docs/bounds.md has the proof.
+the LP's value is a bound. docs/theory/bounds.md has the proof.
 """
 
 from collections.abc import Iterator
