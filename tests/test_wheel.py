@@ -16,6 +16,7 @@ def test_the_wheel_runs_outside_the_checkout_where_nothing_can_be_cached(tmp_pat
             "foa_opt/compare/report.html",
             "foa_opt/tracking/replay.js",
         } <= set(archive.namelist())
+        assert any(name.endswith("/licenses/LICENSE") for name in archive.namelist())
         archive.extractall(tmp_path / "site")
     # A file where a folder is wanted blocks a write, even by root.
     for module in (tmp_path / "site").rglob("__init__.py"):

@@ -1,4 +1,4 @@
-"""Read instances and solutions from files, and export models. docs/reference/files.md has the formats."""
+"""Read instances and solutions, and export models. docs/reference/files.md has the formats."""
 
 from foa_opt.io.instances import read_instance
 from foa_opt.io.sites import read_site

@@ -55,7 +55,7 @@ def relative_gap(value: float | None, bound: float | None) -> float | None:
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """Numbers from which a bound can be checked with no solver. docs/reference/verifier.md has the kinds.
+    """Numbers that prove a bound with no solver. docs/theory/certificates.md has the kinds.
 
     Examples
     --------

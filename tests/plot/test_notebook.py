@@ -1,8 +1,4 @@
-import os
-
-import pytest
-
-from tests.truth import ROOT
+from tests.kernel import fresh_kernel
 
 CELLS = [
     ("import foa_opt as foa; case = foa.generate('uniform', 2)", 0),
@@ -15,18 +11,6 @@ CELLS = [
 
 
 def test_a_fresh_kernel_shows_each_figure_once(tmp_path):
-    pytest.importorskip("ipykernel")
-    from jupyter_client.manager import start_new_kernel
-
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "IPYTHONDIR": str(tmp_path)}
-    environment.pop("MPLBACKEND", None)
-    kernel, client = start_new_kernel(env=environment, cwd=str(tmp_path))
-    try:
+    with fresh_kernel(tmp_path) as execute:
         for code, figures in CELLS:
-            messages = []
-            reply = client.execute_interactive(code, output_hook=messages.append, timeout=120)
-            shown = sum("image/png" in each["content"].get("data", {}) for each in messages)
-            assert (code, reply["content"]["status"], shown) == (code, "ok", figures)
-    finally:
-        client.stop_channels()
-        kernel.shutdown_kernel(now=True)
+            assert sum("image/png" in output for output in execute(code)) == figures, code

@@ -1,6 +1,6 @@
 """The certificate checker. It uses no solver, and no code of the methods that make certificates.
 
-docs/reference/verifier.md has each kind's format and proof.
+docs/theory/certificates.md has each kind's format and proof.
 """
 
 from collections.abc import Callable
