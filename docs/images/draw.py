@@ -1,6 +1,7 @@
 """Redraw the manual's figures: python docs/images/draw.py [NAME...].
 
-Two figures come from elsewhere: docs/guide/tracking.md says how.
+switches.png needs public data, and docs/guide/tracking.md has its command. replay.png is a
+screenshot of frame 12 in the replay that the first command on that page saves.
 """
 
 import runpy
@@ -34,7 +35,8 @@ def tutorial():
     for name, table in zip(["cameras.csv", "people.csv", "walls.csv"], tables, strict=False):
         Path(name).write_text(table)
     instance = foa.read_instance(site="cameras.csv", obstacles="walls.csv", targets="people.csv")
-    foa.plot.plot_assignment(instance, foa.solve(instance)).figure.savefig(HERE / "tutorial.png")
+    solution = foa.solve(instance, eps=0.001)
+    foa.plot.plot_assignment(instance, solution).figure.savefig(HERE / "tutorial.png")
 
 
 def measures():

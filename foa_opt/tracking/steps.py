@@ -22,7 +22,7 @@ COLUMNS = (
     *("event", "error", "target_x", "target_y", "status", "gap"),
 )
 EVENTS = ("kept", "handover", "acquired", "lost", "unserved")
-"""What became of a target since the last frame. docs/tracking.md defines each."""
+"""What became of a target since the last frame. docs/guide/tracking.md defines each."""
 KEPT, HANDOVER, ACQUIRED, LOST, STILL_UNSERVED = range(len(EVENTS))
 
 
