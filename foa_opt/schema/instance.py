@@ -137,9 +137,9 @@ class Instance:
         """A digest of all but the ids, in order, that ties a solution to its instance."""
         digest = hashlib.sha256(f"{self.m},{self.n}".encode())
         digest.update(np.vstack([self.cameras, self.targets]).astype("<f8").tobytes())
-        if not (extras := self._extras()):
+        if not ((extras := self._extras()) or self.site):
             return digest.hexdigest()
-        digest.update(json.dumps(extras).encode())
+        digest.update(json.dumps([self.site and self.site._digest, extras]).encode())
         return VERSION_2_PREFIX + digest.hexdigest()
 
     def can_see(self, camera: ArrayLike, target: ArrayLike) -> Bools:
@@ -174,9 +174,10 @@ class Instance:
     def to_dict(self) -> dict[str, Any]:
         """The contents of the JSON file."""
         ids = {"camera_ids": self.camera_ids, "target_ids": self.target_ids}
+        extras = ({"site": self.site.to_dict()} if self.site else {}) | self._extras()
         return (
             {
-                "version": 2 if (extras := self._extras()) else 1,
+                "version": 2 if extras else 1,
                 "cameras": self.cameras.tolist(),
                 "targets": self.targets.tolist(),
             }
@@ -195,7 +196,7 @@ class Instance:
 
     def _repr_html_(self) -> str:
         facts = {"targets": self.n, "cameras": f"{self.m}, {self._layout}"}
-        given = ", ".join(name for name in self._extras() if name != "site")
+        given = ", ".join(self._extras())
         return html_table("Instance", facts | {"with": given or None})
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -217,8 +218,8 @@ class Instance:
         return find_sights(self.site or Site(self.cameras), self.targets, self._mask)
 
     def _extras(self) -> dict[str, Any]:
-        """The fields that need version 2 of the file format."""
-        extras: dict[str, Any] = {"site": self.site.to_dict()} if self.site else {}
+        """The fields beside the site that need version 2 of the file format."""
+        extras: dict[str, Any] = {}
         if mask := self._mask:
             extras["visible"] = [mask.cameras[a:b].tolist() for a, b in pairwise(mask.starts)]
         for name in ("priorities", "miss_cost", "previous"):

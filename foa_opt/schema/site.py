@@ -1,5 +1,6 @@
 """What stays fixed while targets come and go: the cameras, what they can see, and the obstacles."""
 
+import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -125,8 +126,13 @@ class Site:
         return document
 
     @cached_property
+    def _digest(self) -> str:
+        """Of the settings and obstacles. It is kept, since each frame's fingerprint needs it."""
+        return hashlib.sha256(json.dumps(self.to_dict()).encode()).hexdigest()
+
+    @cached_property
     def _identity(self) -> tuple[bytes, str, tuple[str, ...] | None]:
-        return self.cameras.tobytes(), json.dumps(self.to_dict()), self.camera_ids
+        return self.cameras.tobytes(), self._digest, self.camera_ids
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Site) and self._identity == other._identity
