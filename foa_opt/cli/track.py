@@ -79,6 +79,8 @@ def track(
     for label, path in ("plan", output), ("replay", replay):
         if path is not None:
             report.fact(label, path, stderr=rows_shown)
+    if output is None and not piped:
+        report.fact("plan", "not saved; --output names a file for it", "dim")
     raise typer.Exit(_exit_code(summary.to_dict()))
 
 
