@@ -25,7 +25,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FROM_AN_EMPTY_FOLDER = {"README.md", "tutorial.md"}
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 RUNNABLE = re.compile("```(python|console)")
-COMMAND = re.compile(r"^\$ foa (.*?)(?:  # exits with (\d+))?\n((?:[^$].*\n|\n)*)", re.MULTILINE)
+COMMAND = re.compile(r"^\$ foa (.*)\n((?:[^$].*\n|\n)*)", re.MULTILINE)
+VARYING = re.compile(r"^(method|bound|gap|status) .*", re.MULTILINE)
+"""Lines that depend on the clock, or on how far past eps the search happens to get."""
 
 
 def name(path):
@@ -68,9 +70,9 @@ def test_the_code_on_a_page_runs_and_prints_what_is_shown(page, capsys):
         elif language == "output":
             assert_shown(code, printed)
         elif language == "console":
-            for command, exit_code, shown in COMMAND.findall(code.replace("\\\n", " ")):
-                assert run(shlex.split(command)) == int(exit_code or 0), command
-                assert_shown(shown.strip() or "...", capsys.readouterr().out)
+            for command, shown in COMMAND.findall(code.replace("\\\n", " ")):
+                assert run(shlex.split(command)) == int(shown.startswith("refuted")), command
+                assert_shown(VARYING.sub(r"\1 ...", shown).strip() or "...", capsys.readouterr().out)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
