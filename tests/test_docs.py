@@ -72,7 +72,9 @@ def test_the_code_on_a_page_runs_and_prints_what_is_shown(page, capsys):
         elif language == "console":
             for command, shown in COMMAND.findall(code.replace("\\\n", " ")):
                 assert run(shlex.split(command)) == int(shown.startswith("refuted")), command
-                assert_shown(VARYING.sub(r"\1 ...", shown).strip() or "...", capsys.readouterr().out)
+                assert_shown(
+                    VARYING.sub(r"\1 ...", shown).strip() or "...", capsys.readouterr().out
+                )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

@@ -141,7 +141,8 @@ class Site:
         return hash(self._identity)
 
     def __repr__(self) -> str:
-        return f"Site({self.m} cameras, {len(self.obstacles)} obstacles)"
+        count = len(self.obstacles)
+        return f"Site({self.m} cameras, {count} obstacle{'s' * (count != 1)})"
 
     def _repr_html_(self) -> str:
         spans = {name: np.unique(np.sort(getattr(self, name))[[0, -1]]) for name in SETTINGS}
