@@ -3,8 +3,8 @@
     python -m benchmarks.side_constraints [PART ...] [--all] [--models ...] [--families ...]
 
 The parts are race, large, reduce, bottleneck and huge; all but the last run by default. Each model
-runs on one family, or with --all on every one. A baseline is stopped at --cap times our own time,
-and its ratio is then a lower bound. Times cover the whole solve call, and not building the model.
+runs on one family, or with --all on every one. A cold solver is stopped at --cap times our time,
+and the speed-up is then a lower bound. Times cover the whole solve call, and not building the model.
 """
 
 import argparse
@@ -51,24 +51,24 @@ def gap(lower, upper):
 
 
 def compared(seconds, cold, finished):
-    """Our time, the baseline's, and their ratio."""
+    """Our time, the cold solver's, and the speed-up."""
     more = "" if finished else "> "
     return figure(seconds), more + figure(cold), more + figure(cold / seconds)
 
 
 def race(cases, cap, n=30, objective=None):
-    ratios = []
+    speed_ups = []
 
     def rows():
         for case in cases:
             proven, seconds = timed(ours, build(Pyomo, *case, n, objective), EPS, 60)
             finished, cold = timed(highs, build(Pyomo, *case, n, objective), cap * seconds)
-            ratios.append(cold / seconds)
+            speed_ups.append(cold / seconds)
             yield *case, f"{proven:.3%}", *compared(seconds, cold, finished)
 
-    header = [f"n = {n}", objective or "family", "gap", "foa, s", "appsi_highs, s", "ratio"]
+    header = [f"n = {n}", objective or "family", "gap", "foa, s", "appsi_highs, s", "speed-up"]
     print_table(header, rows())
-    print(f"Geometric mean of the ratios: at least {figure(statistics.geometric_mean(ratios))}")
+    print(f"Geometric mean of the speed-ups: at least {figure(statistics.geometric_mean(speed_ups))}")
 
 
 def bottleneck(cases, cap):
@@ -105,7 +105,7 @@ def reduce(cases, cap, n=40):
             yield *case, solver.__name__, kept, own, proven, *compared(seconds, cold, finished)
 
     header = [f"n = {n}", "family", "solver", "kept", "reduce, s", "proven", "in all, s", "cold, s"]
-    print_table([*header, "ratio"], rows())
+    print_table([*header, "speed-up"], rows())
 
 
 def main():

@@ -33,6 +33,18 @@ class Reduction:
         model is proven infeasible.
     kept
         How many of the blocks' binaries are still free.
+
+    Examples
+    --------
+    >>> from ortools.sat.python import cp_model
+    >>> from foa_opt.ortools import add_focus_of_attention
+    >>> model = cp_model.CpModel()
+    >>> part = add_focus_of_attention(model, foa.generate("uniform", 4))
+    >>> model.minimize(part.value)
+    >>> cut = part.reduce(eps=0.05)
+    >>> cut.kept, cut.bound <= cut.value <= 1.05 * cut.bound
+    (4, True)
+    >>> cut.undo()
     """
 
     value: float | None

@@ -29,6 +29,17 @@ class Start:
         Whether the start was changed to meet them.
     feasible
         Whether the solver's start meets the model's constraints; None where that is not known.
+
+    Examples
+    --------
+    >>> from ortools.sat.python import cp_model
+    >>> from foa_opt.ortools import add_focus_of_attention
+    >>> model = cp_model.CpModel()
+    >>> part = add_focus_of_attention(model, foa.generate("uniform", 3))
+    >>> wall = model.add(part.watches(0, 0) == 0)
+    >>> start = part.set_start()
+    >>> start.feasible, 0 in start.solution.assignment[0]
+    (True, False)
     """
 
     solution: Solution

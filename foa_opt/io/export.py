@@ -66,6 +66,13 @@ def export_model(
     -------
     Reduction or None
         With `reduce`, the start's value, a proven bound and the number of triples, all unscaled.
+
+    Examples
+    --------
+    >>> from foa_opt.io.export import export_model
+    >>> instance = foa.generate("uniform", 6)
+    >>> export_model(instance, "min-sum-ratios", "model.lp", reduce=True, eps=0.05).kept
+    6
     """
     from foa_opt.embedding.model import Embedding
     from foa_opt.embedding.pricing.master import with_columns

@@ -9,9 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from foa_opt.embedding.pricing.assignment import Assignment
 from foa_opt.embedding.pricing.duals import price
-from foa_opt.embedding.pricing.heuristics import at_prices, improve
+from foa_opt.embedding.pricing.heuristics import round_and_anneal
 from foa_opt.embedding.pricing.master import Master
 from foa_opt.embedding.pricing.presolve import presolve
 from foa_opt.embedding.pricing.relaxation import Relaxed, generate_columns
@@ -94,11 +93,7 @@ def _visit(search: Search, root: Master, node: Node) -> list[Node]:
         return []
     if children := _children(search, master, relaxed, node.limits):
         return children
-    inner = Assignment(search.host, master)
-    if (start := at_prices(search, inner, relaxed, np.zeros(0, np.int64))) is not None:
-        for effort in (1, 4):
-            if node.bound < search.cutoff:
-                improve(search, inner, relaxed, start, effort)
+    round_and_anneal(search, master, relaxed)
     return []
 
 

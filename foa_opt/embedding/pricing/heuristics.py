@@ -6,11 +6,12 @@ import numpy as np
 
 from foa_opt.embedding.pricing.annealing import anneal
 from foa_opt.embedding.pricing.assignment import Assignment
+from foa_opt.embedding.pricing.master import Master
+from foa_opt.embedding.pricing.presolve import presolve
 from foa_opt.embedding.pricing.relaxation import Relaxed
 from foa_opt.embedding.pricing.restricted import complete
 from foa_opt.embedding.pricing.state import Search
 from foa_opt.engines import engine_for
-from foa_opt.methods.auto import NODES
 from foa_opt.numerics.rounding import safely_below
 from foa_opt.run import Progress
 from foa_opt.run.settings import MipSettings
@@ -20,6 +21,10 @@ LISTED = 200
 """For each group, the choices of least reduced cost that the engine is given."""
 START_EPS = 0.01
 """What the engine aims at where its answer is only the annealer's start."""
+NODES = 20_000
+"""For the engine's own tree search. It wins on small problems, and the MIP on large sparse ones."""
+FEW_INTEGERS = 4
+"""For each group, the most integer variables that are held at the LP's values."""
 DRAWS = 50_000
 """For each group, the random numbers that the shortest annealing uses up."""
 
@@ -59,6 +64,27 @@ def solve_without_side_rows(search: Search, inner: Assignment, *, exact: bool) -
     return Relaxed.at(master, inner.multipliers(run.prices), master.ids[chosen])
 
 
+def round_and_anneal(search: Search, master: Master, relaxed: Relaxed) -> None:
+    """Look for points with the user's integer variables held at their values in the LP, rounded.
+
+    No move of a few targets pays for closing a hub, so the annealer cannot be left to choose them.
+    """
+    program, values = master.program, np.append(np.zeros(len(master.groups)), relaxed.plain.round())
+    held = program.integer & (np.arange(len(values)) >= len(master.groups))
+    # Where there are very many, they only follow the choices.
+    if 0 < np.count_nonzero(held) <= FEW_INTEGERS * len(master.starts):
+        bounds = np.where(held, values, program.lower), np.where(held, values, program.upper)
+        rest = presolve(master.within(*bounds), search.run.check)
+        if rest is None or not len(rest.groups):
+            return
+        master, relaxed = rest, Relaxed.at(rest, relaxed.duals.rows, relaxed.pool)
+    inner = Assignment(search.host, master)
+    start = at_prices(search, inner, relaxed, np.zeros(0, np.int64))
+    for effort in (1, 4):
+        if start is not None and not inner.is_all and relaxed.duals.bound < search.cutoff:
+            improve(search, inner, relaxed, start, effort)
+
+
 def at_prices(search: Search, inner: Assignment, relaxed: Relaxed, known: Ints) -> Ints | None:
     """The engine's choices where each pays for the side rows that it uses, if it finds any.
 
@@ -70,7 +96,8 @@ def at_prices(search: Search, inner: Assignment, relaxed: Relaxed, known: Ints) 
     choices = np.arange(len(master.groups))
     if len(known):  # Without them, the cheapest choices may hold no assignment.
         choices = np.union1d(master.cheapest(relaxed.duals.reduced, LISTED), known)
-    run = search.run.subproblem(inner.problem(losses, choices), START_EPS)
+    eps = min(search.eps / 2, START_EPS) if inner.is_all else START_EPS
+    run = search.run.subproblem(inner.problem(losses, choices), eps)
     run.prices = inner.prices(relaxed.duals.rows - rows)
     if len(known):
         run.new_incumbent(inner.cameras[:, known].T)

@@ -6,11 +6,12 @@ import numpy as np
 
 from foa_opt.embedding.pricing.assignment import Assignment
 from foa_opt.embedding.pricing.branching import branch, branching_column
-from foa_opt.embedding.pricing.heuristics import at_prices, improve, solve_without_side_rows
+from foa_opt.embedding.pricing.heuristics import at_prices, improve, round_and_anneal, solve_without_side_rows
 from foa_opt.embedding.pricing.master import Master
-from foa_opt.embedding.pricing.relaxation import generate_columns
+from foa_opt.embedding.pricing.relaxation import Relaxed, generate_columns
 from foa_opt.embedding.pricing.restricted import solve_cheapest
 from foa_opt.embedding.pricing.state import Search
+from foa_opt.schema.arrays import Ints
 
 FEW = 300
 """A MIP solver is through with this many choices before our kernels are loaded."""
@@ -47,11 +48,25 @@ def narrow(search: Search, master: Master, *, exact: bool) -> None:
         search.new_duals(master, relaxed.duals)
     if search.done:
         return
-    start = at_prices(search, inner, relaxed, known)
     splits = branching_column(search, master, relaxed) is not None
-    for effort in EFFORTS[:1] if splits else EFFORTS:
-        left = np.count_nonzero(search.bounds[master.ids[master.choices]] < search.cutoff)
-        if start is not None and not search.done and (effort == 1 or left > MANY * inner.n):
-            improve(search, inner, relaxed, start, effort)
+    if not splits and master.program.integer[master.plain].any():
+        round_and_anneal(search, master, relaxed)
+    if not search.done and (start := at_prices(search, inner, relaxed, known)) is not None:
+        _anneal(search, inner, relaxed, start, EFFORTS[:1] if splits else EFFORTS)
     if not search.done:
         branch(search, master, relaxed)
+
+
+def _anneal(
+    search: Search, inner: Assignment, relaxed: Relaxed, start: Ints, efforts: tuple[int, ...]
+) -> None:
+    """Ever longer runs, while the MIP would be large and they gain or may yet prove eps."""
+    ids = inner.master.ids[inner.master.choices]
+    for effort in efforts:
+        before = search.value
+        if not search.done:
+            improve(search, inner, relaxed, start, effort)
+        left = np.count_nonzero(search.bounds[ids] < search.cutoff) / inner.n
+        near = search.value - search.bound < 3 * search.eps * search.size
+        if left < MANY or (effort > 1 and search.value == before and not near and left < 10 * MANY):
+            return
