@@ -68,7 +68,9 @@ def race(cases, cap, n=30, objective=None):
 
     header = [f"n = {n}", objective or "family", "gap", "foa, s", "appsi_highs, s", "speed-up"]
     print_table(header, rows())
-    print(f"Geometric mean of the speed-ups: at least {figure(statistics.geometric_mean(speed_ups))}")
+    print(
+        f"Geometric mean of the speed-ups: at least {figure(statistics.geometric_mean(speed_ups))}"
+    )
 
 
 def bottleneck(cases, cap):

@@ -1,12 +1,18 @@
 """The order of the steps, cheapest first. Each is skipped once eps is proven."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from foa_opt.embedding.pricing.assignment import Assignment
 from foa_opt.embedding.pricing.branching import branch, branching_column
-from foa_opt.embedding.pricing.heuristics import at_prices, improve, round_and_anneal, solve_without_side_rows
+from foa_opt.embedding.pricing.heuristics import (
+    at_prices,
+    improve,
+    round_and_anneal,
+    solve_without_side_rows,
+)
 from foa_opt.embedding.pricing.master import Master
 from foa_opt.embedding.pricing.relaxation import Relaxed, generate_columns
 from foa_opt.embedding.pricing.restricted import solve_cheapest
@@ -52,7 +58,13 @@ def narrow(search: Search, master: Master, *, exact: bool) -> None:
     if not splits and master.program.integer[master.plain].any():
         round_and_anneal(search, master, relaxed)
     if not search.done and (start := at_prices(search, inner, relaxed, known)) is not None:
-        _anneal(search, inner, relaxed, start, EFFORTS[:1] if splits else EFFORTS)
+        _anneal(
+            search,
+            inner,
+            relaxed,
+            start,
+            EFFORTS[: 1 if splits else 2 if search.eps == math.inf else None],
+        )
     if not search.done:
         branch(search, master, relaxed)
 

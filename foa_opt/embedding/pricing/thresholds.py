@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from foa_opt.embedding.pricing.assignment import Assignment
 from foa_opt.embedding.pricing.duals import price
 from foa_opt.embedding.pricing.master import Master
 from foa_opt.embedding.pricing.presolve import presolve
@@ -15,6 +16,8 @@ from foa_opt.embedding.pricing.state import Search
 from foa_opt.embedding.pricing.steps import narrow, solve_sum
 from foa_opt.schema.arrays import Floats
 
+LOSS_WEIGHT = 0.02
+"""How much the losses count in the guide, beside the use of the side rows."""
 NARROW = 0.003
 """Within this share of the best value, asking for anything better beats more bisection."""
 
@@ -46,12 +49,14 @@ def solve_bottleneck(search: Search, root: Master, *, exact: bool) -> None:
 
 def ask(search: Search, root: Master, threshold: float, *, thorough: bool) -> bool:
     """Look for a point up to a threshold, or a proof of none. Says whether a better one came."""
-    other, before = search.for_any_point(_guide(search)), search.value
-    master = presolve(root, search.run.check, threshold)
-    master = master and presolve(master.aiming_at(other.objective), search.run.check)
-    if master is None:
-        other.new_bound(math.inf)
-    elif thorough:
+    master, before = presolve(root, search.run.check, threshold), search.value
+    aimless = master and master.aiming_at(np.zeros(len(search.objective)))
+    if (master := aimless and presolve(aimless, search.run.check)) is None:
+        search.new_bound(threshold)
+        return False
+    other = search.for_any_point(_guide(search, master))
+    master = master.aiming_at(other.objective)
+    if thorough or not len(master.groups):
         solve_sum(other, master, exact=True)
     else:
         narrow(other, master, exact=False)
@@ -63,11 +68,19 @@ def ask(search: Search, root: Master, threshold: float, *, thorough: bool) -> bo
     return search.value < before
 
 
-def _guide(search: Search) -> Floats:
-    """The sum of all losses: it leads towards points well below the threshold."""
-    guide = np.zeros(len(search.objective))
+def _guide(search: Search, master: Master) -> Floats:
+    """An objective that leads to points: to spare the side rows, and to stay below the threshold."""
+    guide, ids = np.zeros(len(search.objective)), master.ids[master.choices]
     for block in search.host.blocks:
         embedding = block.embedding
         losses = embedding.problem.objective.sign * embedding.triples.cost
         guide[block.binaries] = np.where(embedding.blind, 0, losses)
+    rows, program = Assignment(search.host, master).side_rows, master.program
+    if len(ids) and len(rows):
+        matrix = program.matrix[rows][:, master.choices]
+        leanings = np.isinf(program.row_lower[rows]) * 1.0 - np.isinf(program.row_upper[rows])
+        largest = abs(matrix).max(axis=1).toarray().ravel()
+        use = (leanings / np.where(largest > 0, largest, 1)) @ matrix
+        guide *= LOSS_WEIGHT * (use.std() or 1) / (guide[ids].std() or 1)
+        guide[ids] += use
     return guide
