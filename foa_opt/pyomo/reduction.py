@@ -71,7 +71,8 @@ def _edit(reading: Reading, start: Floats | None, columns: Ints) -> Undo:
 
     def undo() -> None:
         for variable in fixed:
-            variable.unfix()
+            if variable.value == 0:  # Otherwise the user has fixed it anew.
+                variable.unfix()
         for variable, value, was_stale in zip(variables, values, stale, strict=True):
             if not variable.fixed:
                 variable.set_value(value, skip_validation=True)

@@ -59,7 +59,6 @@ def anneal(
     goal = duals.bound + 0.9 * search.eps * (abs(duals.bound) or 1) - master.offset
     weights, seen = np.ones(len(multipliers)), []
     for temperature in scale * np.geomspace(HOT, COLD, STAGES):
-        search.run.check()
         kinks = KINK * temperature / moves
         rows.inside[:] = priced * np.maximum(multipliers - kinks, 0)
         rows.outside[:] = priced * multipliers + kinks * weights
@@ -70,7 +69,7 @@ def anneal(
         multipliers = np.maximum(multipliers + steps, 0)
         weights = np.clip(weights * np.where(rows.excess > rows.noise, UP, DOWN), 1, 1e9)
         seen.append(tokens.chosen.copy())
-        if least < goal:
+        if least < goal or not search.run.remaining:
             break
     return pool[best if least < math.inf else tokens.chosen], pool[np.unique(seen)]
 

@@ -112,4 +112,5 @@ def improve(search: Search, inner: Assignment, relaxed: Relaxed, start: Ints, ef
     """Anneal from one choice for each group. Returns the host's columns that it passed through."""
     chosen, seen = anneal(search, inner, relaxed.duals, start, DRAWS * effort * inner.n)
     complete(search, inner.master, chosen)
+    search.run.check()
     return inner.master.ids[seen]

@@ -30,8 +30,16 @@ BRIEF = 100
 
 def complete(search: Search, master: Master, chosen: Ints) -> None:
     """Report the best values of the plain columns beside one choice for each group, if any fit."""
-    if (rest := presolve(master.keeping(np.sort(chosen)), search.run.check)) is not None:
+    # This is quick, and hands in a step's work, so the clock does not stop it.
+    if (rest := presolve(master.keeping(np.sort(chosen)), lambda: None)) is not None:
         solve_mip(search, rest, nodes=BRIEF)
+
+
+def complete_point(search: Search, master: Master, point: Floats) -> None:
+    """`complete` a point of the host, if it makes one of the master's choices in each group."""
+    chosen = master.among(np.flatnonzero(point > 0.5))
+    if np.array_equal(master.groups[chosen], master.groups[master.starts]):
+        complete(search, master, chosen)
 
 
 def solve_cheapest(search: Search, master: Master, *, exact: bool) -> None:

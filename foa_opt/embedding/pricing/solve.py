@@ -7,7 +7,7 @@ import numpy as np
 from foa_opt.embedding.pricing import steps
 from foa_opt.embedding.pricing.master import Master
 from foa_opt.embedding.pricing.presolve import presolve
-from foa_opt.embedding.pricing.restricted import complete
+from foa_opt.embedding.pricing.restricted import complete_point
 from foa_opt.embedding.pricing.state import SOLVER_NOISE, Search
 from foa_opt.embedding.pricing.thresholds import is_bottleneck, solve_bottleneck
 from foa_opt.embedding.ray import has_ray
@@ -49,9 +49,7 @@ def _solve(search: Search, whole: Master, start: Floats | None, exact: bool) -> 
     if (root := _narrowed(search, whole, np.arange(len(whole.groups)), math.inf)) is None:
         return
     if start is not None:
-        chosen = root.among(np.flatnonzero(start > 0.5))
-        if np.array_equal(root.groups[chosen], root.groups[root.starts]):
-            complete(search, root, chosen)
+        complete_point(search, root, start)
     is_sum = len(root.groups) <= steps.FEW or not is_bottleneck(search, root)
     (steps.solve_sum if is_sum else solve_bottleneck)(search, root, exact=exact)
     if search.judge:

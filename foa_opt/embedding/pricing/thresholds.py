@@ -11,13 +11,16 @@ from foa_opt.embedding.pricing.assignment import Assignment
 from foa_opt.embedding.pricing.duals import price
 from foa_opt.embedding.pricing.master import Master
 from foa_opt.embedding.pricing.presolve import presolve
-from foa_opt.embedding.pricing.restricted import complete
+from foa_opt.embedding.pricing.restricted import complete_point
 from foa_opt.embedding.pricing.state import Search
 from foa_opt.embedding.pricing.steps import narrow, solve_sum
+from foa_opt.engines import engine_for
 from foa_opt.schema.arrays import Floats
 
 LOSS_WEIGHT = 0.02
 """How much the losses count in the guide, beside the use of the side rows."""
+FIRST_STEP = 0.02
+"""How far above the last refusal, as a share, the next threshold may lie. It grows with each."""
 NARROW = 0.003
 """Within this share of the best value, asking for anything better beats more bisection."""
 
@@ -32,19 +35,33 @@ def is_bottleneck(search: Search, master: Master) -> bool:
 def solve_bottleneck(search: Search, root: Master, *, exact: bool) -> None:
     """Bisect with heuristics and the LP. If `exact`, a MIP solver then settles what is left."""
     search.new_bound(price(root, np.zeros(len(root.program.row_lower))).bound)
+    tried = max(search.bound, _without_side_rows(search, root))
+    if math.isfinite(tried) and tried < search.cutoff:
+        ask(search, root, tried, thorough=False)
     if search.point is None and not ask(search, root, math.inf, thorough=True):
         return
-    tried = search.bound
+    step = FIRST_STEP
     while not search.done:
         low, high = max(tried, search.bound), search.cutoff
-        if not NARROW * search.size < high - low < math.inf:
-            if not ask(search, root, high, thorough=exact):
-                return
-        else:
-            middle = (
-                math.copysign(math.sqrt(low * high), low) if low * high > 0 else (low + high) / 2
-            )
-            tried = tried if ask(search, root, middle, thorough=False) else middle
+        if NARROW * search.size < high - low < math.inf:
+            middle = min((low + high) / 2, low + step * (abs(low) or high - low))
+            if not ask(search, root, middle, thorough=False):
+                tried, step = middle, 4 * step
+        elif not ask(search, root, high, thorough=exact):
+            return
+
+
+def _without_side_rows(search: Search, root: Master) -> float:
+    """Try the blocks' own best answers, and return their objective: the optimum is often near."""
+    point = np.zeros(len(search.objective))
+    for block in search.host.blocks:
+        run = search.run.subproblem(block.embedding.problem, min(search.eps, FIRST_STEP))
+        engine_for(run.problem).relax(run)
+        if run.assignment is None:
+            return -math.inf
+        point[block.columns] = block.embedding.point(run.assignment)
+    complete_point(search, root, point)
+    return root.offset + float(root.program.objective @ point[root.ids])
 
 
 def ask(search: Search, root: Master, threshold: float, *, thorough: bool) -> bool:
@@ -62,7 +79,7 @@ def ask(search: Search, root: Master, threshold: float, *, thorough: bool) -> bo
         narrow(other, master, exact=False)
     if other.point is not None:
         search.new_incumbent(other.point)
-        complete(search, root, root.among(np.flatnonzero(other.point)))
+        complete_point(search, root, other.point)
     elif other.done:
         search.new_bound(threshold)
     return search.value < before
