@@ -4,7 +4,7 @@
 
 The parts are race, large, reduce, bottleneck and huge; all but the last run by default. Each model
 runs on one family, or with --all on every one. A cold solver is stopped at --cap times our time,
-and the speed-up is then a lower bound. Times cover the whole solve call, and not building the model.
+and the speed-up is then a lower bound. Times cover the whole solve call, not building the model.
 """
 
 import argparse

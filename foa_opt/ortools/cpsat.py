@@ -7,7 +7,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from ortools.sat.python import cp_model
 
-from foa_opt.embedding.fit import fit
 from foa_opt.embedding.host import Block
 from foa_opt.embedding.model import Embedding
 from foa_opt.embedding.reduction import Reduction, reduction_limits
@@ -15,8 +14,8 @@ from foa_opt.embedding.size import warn_if_small
 from foa_opt.embedding.start import Start, start_point
 from foa_opt.mip.backends.cpsat import add_row, add_variables
 from foa_opt.ortools.cpsat_reading import CpSatReading
-from foa_opt.ortools.cpsat_reduction import hinted, reduce_model
-from foa_opt.ortools.hints import fit_hint, read_hint, write_hint
+from foa_opt.ortools.cpsat_reduction import improved, reduce_model
+from foa_opt.ortools.hints import fit_hint
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.solution import Solution
 
@@ -96,17 +95,10 @@ class CpSatPart:
         """
         point, own = start_point(self._embedding, solution), self._block.columns
         point[len(self._embedding.triples) :] /= self.unit
-        values = dict(zip(own.tolist(), np.rint(point).astype(np.int64).tolist(), strict=True))
         if solution is None:
-            host, wanted = self._reading().host, hinted(self._model)
-            wanted[own] = np.rint(point)
-            found = fit(host, wanted, [self._block], repair=True, is_ours=True).point
-            point, changed = found[own], np.flatnonzero((found != wanted) & ~np.isnan(found))
-            values |= dict(
-                zip(changed.tolist(), found[changed].astype(np.int64).tolist(), strict=True)
-            )
-            write_hint(self._model, read_hint(self._model) | values)
-        broken, feasible = fit_hint(self._model, {c: values[c] for c in own.tolist()}, self._rows)
+            point = improved(self._model, self._reading(), self._block, np.rint(point))
+        values = dict(zip(own.tolist(), np.rint(point).astype(np.int64).tolist(), strict=True))
+        broken, feasible = fit_hint(self._model, values, self._rows)
         return Start(self._embedding.solution(point), broken, feasible=feasible).warn()
 
     def reduce(self, eps: float | None = None, time_limit: float | None = None) -> Reduction:

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from foa_opt.embedding.fit import fit
+from foa_opt.embedding.host import Block
 from foa_opt.embedding.limits import Limits
 from foa_opt.embedding.pricing.state import Judge
 from foa_opt.embedding.reduction import Reduction, Undo, reduce
@@ -13,17 +15,28 @@ from foa_opt.ortools.hints import completer, read_hint, write_hint
 from foa_opt.schema.arrays import Floats, Ints
 
 
-def hinted(model: Any) -> Floats:
+def _hinted(model: Any) -> Floats:
     """The hint as a point of the host, with NaN where there is none."""
     point, hint = np.append(np.full(len(model.proto.variables), np.nan), 1.0), read_hint(model)
     point[list(hint)] = list(hint.values())
     return point
 
 
+def improved(model: Any, reading: CpSatReading, block: Block, start: Floats) -> Floats:
+    """A block's values in the best point that a brief search finds. The others become hints."""
+    wanted = _hinted(model)
+    wanted[block.columns] = start
+    point = fit(reading.host, wanted, [block], repair=True, is_ours=True).point
+    known = np.flatnonzero((point != wanted) & ~np.isnan(point))
+    values = zip(known.tolist(), point[known].astype(np.int64).tolist(), strict=True)
+    write_hint(model, read_hint(model) | dict(values))
+    return point[block.columns]
+
+
 def reduce_model(model: Any, reading: CpSatReading, limits: Limits) -> Reduction:
     """Hint a start, and give the triples that cannot improve on it the domain [0, 0]."""
     judge, edit = _judge(model, reading, limits), partial(_edit, model)
-    return reduce(reading.host, hinted(model), limits, reading.sign, judge, edit)
+    return reduce(reading.host, _hinted(model), limits, reading.sign, judge, edit)
 
 
 def _judge(model: Any, reading: CpSatReading, limits: Limits) -> Judge:

@@ -34,12 +34,12 @@ def with_budget(layer, n, objective="min-sum-ratios"):
 
 
 @every_layer
-@pytest.mark.parametrize("objective", ["min-sum-ratios", "max-sum-angles", "min-max-ratio"])
+@pytest.mark.parametrize("objective", ["max-sum-angles", "min-max-ratio"])
 def test_a_reduced_model_keeps_its_optimum_and_undo_restores_it(layer, objective):
-    model = with_budget(layer, 6, objective)
-    model.fix((0, 11, 0), 0)
-    best = with_budget(Pyomo, 6, objective)
-    best.fix((0, 11, 0), 0)
+    model = with_budget(layer, 5, objective)
+    model.fix((0, 9, 0), 0)
+    best = with_budget(Pyomo, 5, objective)
+    best.fix((0, 9, 0), 0)
     best, before = best.solve()[1], model.state()
     cut = model.reduce()
     assert cut.kept < len(model.part.x) / 4

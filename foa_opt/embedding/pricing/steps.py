@@ -22,7 +22,8 @@ from foa_opt.schema.arrays import Ints
 FEW = 300
 """A MIP solver is through with this many choices before our kernels are loaded."""
 EFFORTS = (1, 4, 16)
-"""The lengths of the annealing runs at the LP's prices."""
+"""The lengths of the annealing runs at the LP's prices. A search that will branch takes only the
+first, and one for any point below a threshold the first two."""
 MANY = 40
 """For each group: with more choices left than this, annealing on beats calling the MIP solver."""
 
@@ -58,13 +59,8 @@ def narrow(search: Search, master: Master, *, exact: bool) -> None:
     if not splits and master.program.integer[master.plain].any():
         round_and_anneal(search, master, relaxed)
     if not search.done and (start := at_prices(search, inner, relaxed, known)) is not None:
-        _anneal(
-            search,
-            inner,
-            relaxed,
-            start,
-            EFFORTS[: 1 if splits else 2 if search.eps == math.inf else None],
-        )
+        runs = 1 if splits else 2 if search.eps == math.inf else len(EFFORTS)
+        _anneal(search, inner, relaxed, start, EFFORTS[:runs])
     if not search.done:
         branch(search, master, relaxed)
 

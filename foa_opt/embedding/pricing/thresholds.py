@@ -86,7 +86,7 @@ def ask(search: Search, root: Master, threshold: float, *, thorough: bool) -> bo
 
 
 def _guide(search: Search, master: Master) -> Floats:
-    """An objective that leads to points: to spare the side rows, and to stay below the threshold."""
+    """An objective that leads to points: it spares the side rows, and keeps the losses low."""
     guide, ids = np.zeros(len(search.objective)), master.ids[master.choices]
     for block in search.host.blocks:
         embedding = block.embedding
