@@ -1,6 +1,6 @@
 """The sum of angles on a line: `matching` against two plain linear assignments.
 
-Our time includes the matrices and the certificate; the baseline's is that of the two calls alone.
+Our time includes the matrices and the certificate; scipy's is that of the two calls alone.
 """
 
 import argparse

@@ -7,7 +7,7 @@ from statistics import geometric_mean
 import numpy as np
 
 import foa_opt as foa
-from benchmarks.baseline import race
+from benchmarks.cold import race
 from benchmarks.common import figure, print_table, timed
 from benchmarks.lines import LAYOUTS, layout, run_parts
 from foa_opt.engines.bottleneck import relax
@@ -49,7 +49,7 @@ def closing_times(seeds, cap, n=20):
             yield [objective, family, len(runs), *map(figure, [one, search, one / search])]
 
 
-def baseline(options):
+def cold(options):
     race(ON_A_LINE, n=30, eps=0.01, cap=options.cap or 2, seeds=options.seeds, all_pairs=True)
 
 
@@ -99,4 +99,4 @@ if __name__ == "__main__":
     # Imports and compiles.
     foa.solve(foa.generate("uniform", 20), ANGLE, eps=1e-3)
     foa.solve(foa.generate("uniform", 3000), ANGLE)
-    run_parts(__doc__, [baseline, last_gap, sizes, lines])
+    run_parts(__doc__, [cold, last_gap, sizes, lines])

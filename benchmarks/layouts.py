@@ -5,7 +5,7 @@ import resource
 import warnings
 
 import foa_opt as foa
-from benchmarks.baseline import race
+from benchmarks.cold import race
 from benchmarks.common import figure, print_table, timed
 from foa_opt.schema.objectives import OBJECTIVES
 

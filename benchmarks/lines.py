@@ -32,7 +32,7 @@ def run_parts(description, parts):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--parts", nargs="+", choices=named, default=list(named))
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--cap", type=float, help="seconds at which a baseline is stopped")
+    parser.add_argument("--cap", type=float, help="seconds at which cold HiGHS is stopped")
     options = parser.parse_args()
     for name in options.parts:
         named[name](options)

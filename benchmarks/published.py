@@ -12,7 +12,7 @@ from statistics import geometric_mean
 import numpy as np
 
 import foa_opt as foa
-from benchmarks.baseline import cold_highs
+from benchmarks.cold import cold_highs
 from benchmarks.common import figure, print_table, timed
 from foa_opt.schema.cube import read_cube
 
@@ -84,7 +84,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--backend", default="highs")
-    parser.add_argument("--no-baseline", action="store_true")
+    parser.add_argument("--no-cold", action="store_true")
     arguments = parser.parse_args()
     easy, hard = read_cubes(arguments.folder), read_archive(arguments.folder)
     foa.solve_costs(hard[30][0], arguments.backend)
@@ -93,7 +93,7 @@ def main():
     seconds, rows = zip(*(ours(*each, arguments.backend) for each in sets.items()), strict=True)
     print_table(["cubes", "published optimum, proven in 10 s", "total s", "slowest s"], rows)
     against_peer(hard)
-    if not arguments.no_baseline:
+    if not arguments.no_cold:
         against_highs(hard, seconds[1])
 
 

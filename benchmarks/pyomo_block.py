@@ -1,6 +1,6 @@
 """What Pyomo itself costs: building the block, reading a model, and solving the bare block.
 
-The baseline for reading is one pass of Pyomo's standard walker over the same model, which is the
+Reading is set against one pass of Pyomo's standard walker over the same model, which is the
 least that any other solver's interface does. Run with the sizes as arguments, such as 50 100.
 """
 

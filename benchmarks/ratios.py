@@ -1,4 +1,4 @@
-"""The sum of ratios on every line family: against the baseline, at size, and exact."""
+"""The sum of ratios on every line family: against cold HiGHS, at size, and exact."""
 
 import resource
 from concurrent.futures import ProcessPoolExecutor
@@ -8,7 +8,7 @@ from statistics import geometric_mean
 import numpy as np
 
 import foa_opt as foa
-from benchmarks.baseline import race
+from benchmarks.cold import race
 from benchmarks.common import figure, print_table, timed
 from benchmarks.lines import LAYOUTS, layout, run_parts
 from foa_opt.generate import LINE_FAMILIES
@@ -62,7 +62,7 @@ def sizes(options):
         print_table(heads, (pool.submit(at_size, *case, seeds).result() for case in SIZES))
 
 
-def baseline(options):
+def cold(options):
     warm_up()
     cases = [(RATIOS, family) for family in LINE_FAMILIES]
     race(cases, n=30, eps=1e-4, cap=options.cap or 15, seeds=options.seeds)
@@ -117,4 +117,4 @@ def exact(options):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [baseline, sizes, million, exact])
+    run_parts(__doc__, [cold, sizes, million, exact])

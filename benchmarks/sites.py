@@ -11,7 +11,7 @@ import numpy as np
 
 import foa_opt as foa
 from benchmarks import places
-from benchmarks.baseline import cold_highs
+from benchmarks.cold import cold_highs
 from benchmarks.common import figure, print_table, timed
 from foa_opt.generate import SITE_FAMILIES
 from foa_opt.schema.problem import Problem
@@ -36,7 +36,7 @@ def warm_up():
 
 
 def race(seeds, cap):
-    print(f"min-sum-error to 1%, baseline stopped at {cap} s")
+    print(f"min-sum-error to 1%, HiGHS stopped at {cap} s")
     speed_ups = []
 
     def rows():
@@ -113,13 +113,13 @@ def real():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", default=["baseline", "size", "real"])
+    parser.add_argument("--parts", nargs="+", default=["cold", "size", "real"])
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--cap", type=float, default=15)
     arguments = parser.parse_args()
     warm_up()
     parts = {
-        "baseline": lambda: race(arguments.seeds, arguments.cap),
+        "cold": lambda: race(arguments.seeds, arguments.cap),
         "size": at_size,
         "real": real,
     }

@@ -14,7 +14,7 @@ from foa_opt.run import Progress, Run
 from foa_opt.schema.arguments import check_eps
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.costs import Costs
-from foa_opt.schema.cube import read_cube, shifted
+from foa_opt.schema.cube import fitted_constants, read_cube, shifted
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.solution import OPTIMAL_GAP, Certificate, Solution
 from foa_opt.schema.triples import UNSERVED
@@ -22,8 +22,8 @@ from foa_opt.solve import carry_out, new_run
 
 ROUNDING = 2.0**-50
 """The error of shifting a cost three times, as a share of the amounts."""
-SHRINKAGE = 1e-4
-"""Where the duals explain all but this share of a value, they may be hiding a constant."""
+SHRINKAGE = 1e-2
+"""Where a fit of constants explains all but this share of a value, the cube is solved again."""
 
 
 def solve_costs(
@@ -77,6 +77,8 @@ def solve_costs(
         if not isinstance(warm_start, Solution) or warm_start.assignment is None:
             raise InputError("warm_start must be a Solution that has an assignment")
         start = warm_start.assignment
+        if (start >= [q, cube.m - q]).any():
+            raise InputError("warm_start belongs to a cube of another shape")
         run.new_incumbent(np.where(start == UNSERVED, start, start + np.array([0, q])))
 
     def work() -> None:
@@ -106,10 +108,10 @@ def _solve_without_constants(run: Run[Costs], q: int, settings: Exact) -> None:
         run.stats |= inner.stats
         if inner.infeasible:
             run.prove_infeasible()
-        if not inner.certificate or not 0 < inner.loss < before or not inner.done:
+        if not inner.done or not 0 < inner.loss < before or (cube.miss_losses < np.inf).any():
             return
-        # Forbidden triples can hide a slice's constant from the minima, but not from the duals.
-        potentials, before = from_cameras + _potentials(inner.certificate), inner.loss
+        # Forbidden triples can hide a slice's constant from the minima, but not from a fit.
+        potentials, before = from_cameras + fitted_constants(cube, q, inner.loss), inner.loss
 
 
 def _inner_run(

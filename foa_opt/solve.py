@@ -8,16 +8,18 @@ from typing import Any, TypeVar
 import numpy as np
 
 from foa_opt.engines import engine_for
+from foa_opt.engines.triples.columns import MAX_TRIPLES
 from foa_opt.methods import qptas
 from foa_opt.methods.settings import Exact, Method, MethodName, Qptas
 from foa_opt.methods.table import require, resolve
 from foa_opt.run import Progress, Run, Stopped, supervise
 from foa_opt.schema.arguments import check_count, check_eps, check_time_limit
 from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.costs import Costs
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance
 from foa_opt.schema.objectives import ObjectiveLike
-from foa_opt.schema.problem import Costs, Problem
+from foa_opt.schema.problem import Problem
 from foa_opt.schema.quoting import warn
 from foa_opt.schema.solution import OPTIMAL_GAP, Solution, unused_cameras
 
@@ -167,7 +169,11 @@ def carry_out(
 def _is_short_of_cameras(run: Run[Problem]) -> bool:
     """Prove a site infeasible, and say why, where counting shows it."""
     problem = run.problem
-    if problem.plain or (problem.miss_losses < np.inf).all():
+    if (
+        problem.plain
+        or (problem.miss_losses < np.inf).all()
+        or problem.triple_count() > MAX_TRIPLES
+    ):
         return False
     from foa_opt.engines.triples.infeasibility import shortage
 

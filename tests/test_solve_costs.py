@@ -138,3 +138,22 @@ def test_a_hard_published_cube_is_proven():
     cube, best = read_archive(public_data("grundel-pardalos.tgz").parent)[41]
     found = foa.solve_costs(cube)
     assert (found.value, found.status) == (best, "optimal")
+
+
+def test_forbidden_triples_do_not_hide_a_slices_constant():
+    rng = np.random.default_rng(7)
+    plain = rng.integers(0, 100, (10, 10, 10)).astype(float)
+    plain[rng.random(plain.shape) < 0.93] = np.inf
+    b, c = 1e9 * rng.integers(0, 7, (2, 10))
+    found = foa.solve_costs(plain + b[:, None] + c)
+    assert plain[range(10), *found.assignment.T].sum() == best_of(plain)
+
+
+def test_a_huge_miss_cost_that_is_not_paid_does_not_blunt_the_proof():
+    costs = coo_array(([27.0, 8, 9], ([0, 0, 1], [0, 1, 1], [1, 2, 0])), shape=(2, 2, 3))
+    found = foa.solve_costs(costs, miss_cost=1e12, eps=0.05)
+    assert (found.value, found.stats["stop"]) == (36, "proven")
+
+
+def test_an_empty_cube_costs_nothing():
+    assert foa.solve_costs(np.zeros((0, 0, 0)), miss_cost=1).value == 0

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from foa_opt.engines import angles, bottleneck, ratios, triples
 from foa_opt.run import Run
 from foa_opt.run.settings import MipSettings
-from foa_opt.schema.problem import Costs
+from foa_opt.schema.costs import Costs
 
 
 class Engine(Protocol):

@@ -16,7 +16,7 @@ import numpy as np
 from foa_opt.run import Run
 from foa_opt.run.preconditions import too_large
 from foa_opt.schema.arrays import Floats, Ints
-from foa_opt.schema.problem import Costs
+from foa_opt.schema.costs import Costs
 
 STEP_LIMIT = 5e9
 """Enough for 13 targets and 26 cameras."""
@@ -157,7 +157,7 @@ def _steps_over_loads(problem: Costs) -> float:
     vectors, reached, tries = float(np.prod(problem.capacity + 1)), 1.0, 0.0
     for k, choices in enumerate(np.bincount(problem.triples().target, minlength=problem.n), 1):
         tries += reached * choices
-        reached = min(vectors, reached * choices, math.comb(problem.m + 2 * k, problem.m))
+        reached = float(min(vectors, reached * choices, math.comb(problem.m + 2 * k, problem.m)))
     return SORT_STEPS * tries
 
 

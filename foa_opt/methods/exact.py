@@ -8,8 +8,8 @@ from foa_opt.mip.backends.table import load
 from foa_opt.run import Run
 from foa_opt.run.preconditions import BYTES_PER_COLUMN, too_large
 from foa_opt.run.settings import MipSettings
+from foa_opt.schema.costs import Costs
 from foa_opt.schema.cube import Cube
-from foa_opt.schema.problem import Costs
 
 
 def unmet_precondition(problem: Costs, settings: Exact) -> str | None:

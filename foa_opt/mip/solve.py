@@ -13,8 +13,8 @@ from foa_opt.mip.scaling import scale
 from foa_opt.run import Run
 from foa_opt.run.settings import MipSettings
 from foa_opt.schema.arrays import Floats, Ints
+from foa_opt.schema.costs import Costs
 from foa_opt.schema.errors import InputError
-from foa_opt.schema.problem import Costs
 from foa_opt.schema.solution import OPTIMAL_GAP
 from foa_opt.schema.triples import Triples
 

@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from foa_opt.schema.arrays import Floats, Ints
-from foa_opt.schema.problem import Costs
+from foa_opt.schema.costs import Costs
 from foa_opt.schema.solution import OPTIMAL_GAP, Certificate, Solution, Status, relative_gap
 
 P_co = TypeVar("P_co", bound=Costs, covariant=True)

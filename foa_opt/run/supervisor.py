@@ -15,7 +15,7 @@ from contextlib import suppress
 
 from foa_opt.run.state import Progress, Run, Stopped
 from foa_opt.run.threads import is_within, parked_at_exit
-from foa_opt.schema.problem import Costs
+from foa_opt.schema.costs import Costs
 
 GRACE = 0.25
 """Seconds that a method gets to hand in its answer: once after the limit, once on cancelling."""

@@ -12,6 +12,7 @@ from foa_opt.schema.errors import InputError
 from foa_opt.schema.objectives import SUM_OF_COSTS, SUM_OF_GAINS, Objective
 from foa_opt.schema.triples import Triples
 
+LONGEST_AXIS = 10**7
 LARGEST_SUM = 1e300
 """Bounds add and subtract a few sums, which must stay within the range of a float."""
 
@@ -50,6 +51,8 @@ def read_cube(costs: Any, maximise: bool, miss_cost: Any) -> tuple[Costs, int]:
     if len(shape) != 3 or (miss_cost is None and not shape[0]):
         raise InputError(f"costs must be a three-dimensional array; got shape {shape}")
     p, q, r = shape
+    if max(shape) > LONGEST_AXIS or p * (q + r) ** 2 >= 2**63:
+        raise InputError(f"the shape {shape} is too large; number only the indices that are in use")
     if miss_cost is None and p > min(q, r):
         raise InputError(
             f"without a miss_cost, the first axis may not be longer than another; got shape {shape}"
@@ -91,7 +94,7 @@ def shifted(problem: Costs, q: int, potentials: Floats) -> tuple[Costs, Floats, 
     """
     n, m, triples = problem.n, problem.m, problem.triples()
     losses, moved = problem.objective.sign * triples.cost, np.zeros(m + 1)
-    forced = not (problem.miss_losses < np.inf).any()
+    forced = n > 0 and not (problem.miss_losses < np.inf).any()
     axes = [
         (index, side)
         for index, side in ((triples.first, slice(q)), (triples.second, slice(q, m)))
@@ -123,3 +126,21 @@ def shifted(problem: Costs, q: int, potentials: Floats) -> tuple[Costs, Floats, 
         result.entries[kept.target, kept.first, kept.second - n] = kept.cost
     result.whole = problem.whole
     return result, from_targets, moved[:-1]
+
+
+def fitted_constants(cube: Costs, q: int, limit: float) -> Floats:
+    """A constant for each camera, by least squares on the triples that cost at most `limit`."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.linalg import lsqr
+
+    triples = cube.triples()
+    triples = triples.where(triples.cost <= limit)
+    axes = [cube.m + triples.target]
+    axes += [
+        index
+        for index, size in ((triples.first, q), (triples.second, cube.m - q))
+        if size == cube.n
+    ]
+    rows, columns = np.tile(np.arange(len(triples)), len(axes)), np.concatenate(axes)
+    matrix = csr_array((np.ones(len(rows)), (rows, columns)), shape=(len(triples), cube.m + cube.n))
+    return np.asarray(lsqr(matrix, triples.cost, atol=1e-15, btol=1e-15)[0][: cube.m])

@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from foa_opt.schema import departures
 from foa_opt.schema.arrays import Floats, Ints, ranks
-from foa_opt.schema.costs import BLOCK, Index
-from foa_opt.schema.costs import Costs as Costs
+from foa_opt.schema.costs import BLOCK, Costs, Index
 from foa_opt.schema.errors import InputError
 from foa_opt.schema.instance import Instance, is_far_from_a_line
 from foa_opt.schema.line import Line, Sides, offsets, split
@@ -47,18 +47,17 @@ class Problem(Costs):
         self.objective = objective_named(
             default_objective(instance) if objective is None else objective
         )
-        self.camera_name, self.target_name = instance.camera_name, instance.target_name  # type: ignore[method-assign]
         self.heights = site.height if site and site.height.any() else None
         self.priorities = instance.priorities
         self.switch_cost = 0.0 if instance.previous is None else instance.switch_cost
-        self._refuse_the_meaningless()
+        departures.refuse_the_meaningless(self)
         if site:
             self.capacity = site.capacity.clip(max=max(1, self.n))
         if instance.miss_cost is not None:
             costs = instance.miss_cost * (1 if self.priorities is None else self.priorities)
             self.miss_losses = np.where(costs < np.inf, self.objective.sign * costs, np.inf)
-        limits = self._limits()
-        self.plain, self.departures = not limits, limits + self._other_costs()
+        limits = departures.limits(self)
+        self.plain, self.departures = not limits, limits + departures.other_costs(self)
         self.textbook = not self.departures
 
     @cached_property
@@ -111,6 +110,12 @@ class Problem(Costs):
         if self.textbook and self.objective.measure in ("ratio", "angle") and self.instance.line:
             return self.sides.left, self.sides.right
         return None
+
+    def camera_name(self, index: int) -> str:
+        return self.instance.camera_name(index)
+
+    def target_name(self, index: int) -> str:
+        return self.instance.target_name(index)
 
     def costs(self, first: Index, second: Index, target: Index) -> Floats:
         if self.textbook:
@@ -209,49 +214,6 @@ class Problem(Costs):
             f"target {self.instance.target_name(worst)} is inside the cameras' Thales circle: "
             f"it sees the outermost two at {np.degrees(angles[worst]):.1f} degrees"
         )
-
-    def _refuse_the_meaningless(self) -> None:
-        objective = self.objective
-        if objective.measure == "ratio" and not self.instance.line:
-            raise InputError(f"{objective.name} needs cameras on a line; {self.off_line()}")
-        if objective.measure == "ratio" and self.heights is not None and np.ptp(self.heights):
-            raise InputError(f"{objective.name} needs cameras on a line, and so at one height")
-        if objective.maximise and objective.bottleneck and self.priorities is not None:
-            raise InputError(
-                f"priorities have no meaning for {objective.name}, where a greater one would make "
-                "its target matter less; min-max-cosecant and min-max-error take them"
-            )
-
-    def _limits(self) -> list[str]:
-        """The names of whatever makes the problem other than `plain`."""
-        instance, site = self.instance, self.instance.site
-        found = {"visible": bool(instance._mask), "miss_cost": instance.miss_cost is not None}
-        if site:
-            found |= {
-                "max_range": bool((site.max_range < np.inf).any()),
-                "fov_deg": bool((site.fov_deg < 360).any()),
-                "obstacles": bool(site.obstacles),
-                "capacity": bool((site.capacity != 1).any()),
-            }
-            if not any(found.values()):
-                ours, theirs = (
-                    each.view(np.complex128) for each in (instance.targets, site.cameras)
-                )
-                found["a target on a camera"] = bool(np.isin(ours, theirs).any())
-        return [name for name, present in found.items() if present]
-
-    def _other_costs(self) -> list[str]:
-        """The names of whatever makes a triple's cost other than a measure of the paper's."""
-        measure = self.objective.measure
-        found = {
-            self.objective.name: measure in ("error", "cost"),
-            "height": self.heights is not None and measure != "ratio",
-            "priorities": self.priorities is not None and measure != "ratio",
-            "switch_cost": self.switch_cost > 0,
-            "a target very near a camera of a long, tilted line": measure in ANGLE_MEASURES
-            and bool(self.instance.line and self.line.remainders is not None),
-        }
-        return [name for name, present in found.items() if present]
 
     def _seen_costs(self, first: Ints, second: Ints, target: Ints) -> Floats:
         """The costs of triples whose cameras, ``first < second``, both see the target."""

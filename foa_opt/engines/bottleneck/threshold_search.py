@@ -10,7 +10,7 @@ from foa_opt.run import Run
 from foa_opt.run.preconditions import MAX_COLUMNS
 from foa_opt.run.settings import MipSettings
 from foa_opt.schema.arrays import Floats
-from foa_opt.schema.problem import Costs
+from foa_opt.schema.costs import Costs
 from foa_opt.schema.triples import Triples
 
 MAX_PAIRS = 10_000_000

@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from foa_opt.engines.triples import thresholds
-from foa_opt.engines.triples.columns import all_columns
+from foa_opt.engines.triples.columns import MAX_TRIPLES, all_columns
 from foa_opt.engines.triples.reduction import search_exactly
 from foa_opt.engines.triples.steps import Search
 from foa_opt.run import Run
 from foa_opt.run.settings import MipSettings
 from foa_opt.schema.costs import Costs
+from foa_opt.schema.triples import UNSERVED
 
 DENSE_FROM, TEXTBOOK_DENSE_FROM = 200_000, 30_000
 """From so many triples on, local search and column generation beat holding a plain problem."""
@@ -25,10 +26,11 @@ DENSE_FROM, TEXTBOOK_DENSE_FROM = 200_000, 30_000
 def relax(run: Run[Costs]) -> Any:
     """Work until eps is proven or the means short of an exact search are spent."""
     problem = run.problem
+    if run.assignment is None and (problem.miss_losses < np.inf).all():
+        run.new_incumbent(np.full((problem.n, 2), UNSERVED))  # Something to hand in at any time.
     if problem.objective.bottleneck:
         return thresholds.bisect(run)
-    least = TEXTBOOK_DENSE_FROM if problem.textbook else DENSE_FROM
-    if problem.plain and problem.triple_count() >= least:
+    if _is_dense(problem):
         from foa_opt.engines.triples.dense import solve_and_round
 
         potentials = solve_and_round(run)
@@ -47,3 +49,11 @@ def close_gap(run: Run[Costs], duals: Any, settings: MipSettings) -> None:
         shortlist_and_search(run, duals, settings)
     else:
         search_exactly(duals, settings)
+
+
+def _is_dense(problem: Costs) -> bool:
+    if problem.textbook:
+        return problem.triple_count() >= TEXTBOOK_DENSE_FROM
+    # A problem that its user can thin out is refused past the limit, and not left without a bound.
+    most = np.inf if problem.halves else MAX_TRIPLES
+    return problem.plain and DENSE_FROM <= problem.triple_count() <= most

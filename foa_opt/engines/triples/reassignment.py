@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from foa_opt.schema.arrays import Floats, Ints
-from foa_opt.schema.problem import Costs
+from foa_opt.schema.costs import Costs
 
 GROUP = 150
 """The most targets that one step takes up."""

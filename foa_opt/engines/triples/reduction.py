@@ -5,6 +5,8 @@ So a triple whose reduced cost exceeds the gap is of no use. Where too many rema
 first: their optimum narrows the gap, and that drops more.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from foa_opt.engines.triples.columns import Columns
@@ -87,6 +89,10 @@ def search_exactly(search: Search, settings: MipSettings) -> bool:
         if last:
             break
         count = max(MIP_GROWTH * count, len(columns.losses))
+    if not run.done and search.prices.any() and search.outside == np.inf:
+        # Prices far above the optimum leave the bound too few digits.
+        search.prices = 0 * search.prices
+        return search_exactly(search, replace(settings, nodes=0))
     return True
 
 

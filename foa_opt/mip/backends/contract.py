@@ -10,7 +10,7 @@ from typing import Any
 from foa_opt.mip.program import Program
 from foa_opt.run import Run
 from foa_opt.schema.arrays import Floats
-from foa_opt.schema.problem import Costs
+from foa_opt.schema.costs import Costs
 
 PAUSE = 0.05
 """Seconds between two calls to stop."""

@@ -78,7 +78,7 @@ def _seen(reader: Reader) -> Iterator[tuple[Index, Ints, Ints, Floats]]:
     """Flat blocks of the triples whose cameras both see the target."""
     problem = reader.problem
     afford(problem.triple_count())
-    afford(problem.sights.pair_counts().max(), "pairs of one target", PAIR_LIMIT)
+    afford(problem.sights.pair_counts().max(initial=0), "pairs of one target", PAIR_LIMIT)
     for block in problem.triple_blocks():
         reader.check_time()
         yield block.first, block.second, block.target, problem.objective.sign * block.cost

@@ -135,8 +135,8 @@ def test_an_infeasible_site_says_why(visible, reason):
 
 def test_too_many_triples_are_refused_by_the_name_of_the_remedy():
     rng = np.random.default_rng(0)
-    for m, n in (1000, 300), (21_000, 10_000):
-        instance = foa.Instance(foa.Site(rng.random((m, 2))), rng.random((n, 2)), miss_cost=1)
+    for m, n, miss in (1000, 300, 1), (1000, 300, None), (21_000, 10_000, 1):
+        instance = foa.Instance(foa.Site(rng.random((m, 2))), rng.random((n, 2)), miss_cost=miss)
         with pytest.raises(foa.InputError, match="max_range"):
             foa.solve(instance)
 

@@ -1,4 +1,4 @@
-"""The baseline: the cold textbook model, handed straight to HiGHS with its default settings."""
+"""The cold textbook model, handed straight to HiGHS with its default settings."""
 
 from statistics import geometric_mean
 
@@ -33,8 +33,8 @@ def cold_highs(problem, triples, eps, cap):
 
 
 def race(cases, n, eps, cap, seeds, all_pairs=False):
-    """Print `auto` against the baseline, for each pair of an objective and a family."""
-    print(f"n = {n}, eps = {eps:g}, baseline stopped at {cap} s")
+    """Print `auto` against cold HiGHS, for each pair of an objective and a family."""
+    print(f"n = {n}, eps = {eps:g}, HiGHS stopped at {cap} s")
     speed_ups = []
 
     def rows():
@@ -51,6 +51,6 @@ def race(cases, n, eps, cap, seeds, all_pairs=False):
             gains = map(figure, [geometric_mean(theirs / ours), min(theirs / ours)])
             yield [objective, family, *times, f"{capped.sum():.0f} of {seeds}", *gains]
 
-    heads = ["objective", "family", "auto, s", "baseline, s", "stopped", "speed-up", "least"]
+    heads = ["objective", "family", "auto, s", "cold HiGHS, s", "stopped", "speed-up", "least"]
     print_table(heads, rows())
     print(f"Speed-up: mean {figure(geometric_mean(speed_ups))}, least {figure(min(speed_ups))}\n")
