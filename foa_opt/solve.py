@@ -94,6 +94,7 @@ def solve(
         "threads": threads,
     }
     problem = Problem(instance, objective)
+    _warn_of_rewarded_misses(problem)
     solution, _ = solve_from(problem, method, on_progress=on_progress, **limits)
     warn_of_obtuse_angles(problem, solution)
     return solution
@@ -212,6 +213,19 @@ def _default_start(run: Run[Problem]) -> None:
         engine_for(run.problem).relax(run)
     else:
         qptas.guided(run)
+
+
+def _warn_of_rewarded_misses(problem: Problem) -> None:
+    costs = problem.instance.miss_cost
+    if (
+        problem.objective.measure == "angle"
+        and costs is not None
+        and ((costs >= np.pi) & (costs < np.inf)).any()
+    ):
+        warn(
+            f"{problem.objective.name} counts miss_cost as an unserved target's angle, so one of "
+            "pi or more beats every pair of cameras; 0 is the usual choice"
+        )
 
 
 def warn_of_obtuse_angles(problem: Problem, solution: Solution) -> bool:

@@ -126,3 +126,8 @@ def test_a_bad_argument_is_named(arguments, objective, message):
 def test_too_few_cameras_names_both_remedies():
     with pytest.raises(foa.InputError, match=r"too few cameras.*miss_cost.*capacity"):
         foa.Instance(foa.Site(SQUARE, capacity=[1, 1, 1, 0]), TARGETS)
+
+
+def test_a_miss_that_beats_every_angle_gets_a_warning():
+    with pytest.warns(UserWarning, match="beats every pair"):
+        foa.solve(foa.Instance(foa.Site(SQUARE), TARGETS, miss_cost=10), "max-sum-angles")

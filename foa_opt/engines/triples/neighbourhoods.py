@@ -36,7 +36,11 @@ class Core(NamedTuple):
 class Neighbourhoods:
     """The search at one set of prices."""
 
-    def __init__(self, columns: Columns, prices: Floats, rng: np.random.Generator) -> None:
+    def __init__(
+        self, columns: Columns, prices: Floats, rng: np.random.Generator, ties: bool
+    ) -> None:
+        self.ties = ties
+        """Whether an equal loss will do. Among whole numbers, the way down crosses plateaus."""
         self.columns, self.prices, self.rng = columns, prices, rng
         core = columns.cheapest(np.arange(columns.n), prices, RIVAL_COLUMNS)
         priced = core.losses + prices[core.cameras[:, 0]] + prices[core.cameras[:, 1]]
@@ -62,7 +66,9 @@ class Neighbourhoods:
         noise = self.rng.random(251)
         targets, cameras, losses = _free(plan, self._core, self.prices, seed, size, heat, noise)
         columns = self.columns.cheapest(targets, self.prices, width, plan.room)
-        tree = Tree(columns, plan.room, self.prices, losses.sum() - least_gain)
+        tree = Tree(
+            columns, plan.room, self.prices, losses.sum() + (0.01 if self.ties else -least_gain)
+        )
         while (found := tree.search(nodes)) is not None:
             cameras, losses = columns.cameras[found].astype(np.int64), columns.losses[found]
             tree.cutoff = losses.sum() - least_gain

@@ -87,7 +87,7 @@ class Search:
         run, plan, n, idle = self.run, self.plan, self.columns.n, 0
         if run.done:
             return
-        neighbourhoods = Neighbourhoods(self.columns, self.prices, run.rng)
+        neighbourhoods = Neighbourhoods(self.columns, self.prices, run.rng, run.problem.whole)
         best = plan.loss
         for scope in cycle(scopes):
             if run.done or idle >= patience:
