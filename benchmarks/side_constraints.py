@@ -61,16 +61,20 @@ def race(cases, cap, n=30, objective=None):
 
     def rows():
         for case in cases:
-            proven, seconds = timed(ours, build(Pyomo, *case, n, objective), EPS, 60)
-            finished, cold = timed(highs, build(Pyomo, *case, n, objective), cap * seconds)
+            proven, seconds = timed(ours, build(Pyomo, *case, n, objective), EPS, 20)
+            if proven > EPS:  # We ran out of time, so there is no speed-up to report.
+                yield *case, f"{proven:.3%}", f"> {figure(seconds)}", "not run", "none"
+                continue
+            limit = min(cap * seconds, 40)
+            finished, cold = timed(highs, build(Pyomo, *case, n, objective), limit)
             speed_ups.append(cold / seconds)
             yield *case, f"{proven:.3%}", *compared(seconds, cold, finished)
 
     header = [f"n = {n}", objective or "family", "gap", "foa, s", "appsi_highs, s", "speed-up"]
     print_table(header, rows())
-    print(
-        f"Geometric mean of the speed-ups: at least {figure(statistics.geometric_mean(speed_ups))}"
-    )
+    if speed_ups:
+        mean = figure(statistics.geometric_mean(speed_ups))
+        print(f"Geometric mean over the {len(speed_ups)} of {len(cases)} proven: at least {mean}")
 
 
 def bottleneck(cases, cap):
@@ -103,7 +107,7 @@ def reduce(cases, cap, n=40):
         for case, (kind, solver) in product(cases, ((Pyomo, highs), (CpSat, cpsat))):
             (kept, between, proven), seconds = timed(reduced, build(kind, *case, n), solver)
             own = figure(seconds - time.perf_counter() + between)
-            finished, cold = timed(solver, build(kind, *case, n), cap / 2 * seconds)
+            finished, cold = timed(solver, build(kind, *case, n), min(cap / 2 * seconds, 60))
             yield *case, solver.__name__, kept, own, proven, *compared(seconds, cold, finished)
 
     header = [f"n = {n}", "family", "solver", "kept", "reduce, s", "proven", "in all, s", "cold, s"]
