@@ -89,7 +89,7 @@ def real():
         for place, every, eps in (
             (places.wildtrack, 1, 1e-6),
             (places.eth, 10, 1e-3),
-            (places.ucy, 100, 1e-3),
+            (places.ucy, 5, 1e-3),
         ):
             runs = []
             for instance in places.frames(*place(), every=every):
