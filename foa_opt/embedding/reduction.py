@@ -55,7 +55,7 @@ class Reduction:
     def undo(self) -> None:
         """Free the triples that were fixed, and put back the earlier values or hints.
 
-        Read a solver's answer first. A second call does nothing.
+        Read a solver's answer first, and fix triples of your own after. A second call does nothing.
         """
         while self._pending:
             self._pending.pop()()

@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 
 from foa_opt.embedding.reduction import Reduction, Undo, reduce, reduction_limits
 from foa_opt.pyomo.block import active_blocks
+from foa_opt.pyomo.pruning import prune
 from foa_opt.pyomo.reading import Reading
 from foa_opt.pyomo.starts import write_start
 from foa_opt.pyomo.unread import judge_of
@@ -20,7 +21,8 @@ class Reduce(pyo.Transformation):  # type: ignore[misc]
     """Set a feasible start, and fix at 0 the triples that no much better solution can use.
 
     Apply it once the model is complete, and again after `undo` if you edit the model. With no
-    feasible start, it fixes only what no solution can use.
+    feasible start, it fixes only what no solution can use. The fixed triples also leave the linear
+    constraints and the objective, until `undo`.
 
     Parameters
     ----------
@@ -68,8 +70,10 @@ def _edit(reading: Reading, start: Floats | None, columns: Ints) -> Undo:
         write_start(reading, start)
     for variable in fixed:
         variable.fix(0, skip_validation=True)
+    restore = prune([*reading.constraints, *reading.objectives] if fixed else [], fixed)
 
     def undo() -> None:
+        restore()
         for variable in fixed:
             if variable.value == 0:  # Otherwise the user has fixed it anew.
                 variable.unfix()

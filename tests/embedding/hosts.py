@@ -96,7 +96,11 @@ def least_loss(host):
 def state_of(model):
     """All that a reduction could change."""
     variables = model.component_data_objects(pyo.Var)
-    return [(each.name, each.fixed, each.value, each.bounds, each.domain) for each in variables]
+    rows = model.component_data_objects((pyo.Constraint, pyo.Objective, pyo.Expression))
+    return [
+        *((each.name, each.fixed, each.value, each.bounds, each.domain) for each in variables),
+        *((each.name, str(each.expr)) for each in rows),
+    ]
 
 
 def holds(model):

@@ -9,12 +9,13 @@ import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from pyomo.core.expr import identify_variables
 
 import foa_opt as foa
 from foa_opt.embedding.pricing import steps
 from foa_opt.io.export import export_model
 from foa_opt.ortools import add_focus_of_attention
-from tests.embedding.hosts import holds
+from tests.embedding.hosts import holds, state_of
 from tests.embedding.layers import LAYERS, CpSat, MathOpt, Pyomo
 from tests.mip.backends.cases import best_allowed
 
@@ -46,6 +47,28 @@ def test_a_reduced_model_keeps_its_optimum_and_undo_restores_it(layer, objective
     assert [cut.value, cut.bound, model.solve()[1]] == pytest.approx([best] * 3, rel=1e-5)
     cut.undo()
     assert model.state() == before
+
+
+def test_a_reduced_pyomo_model_sheds_its_fixed_terms_and_its_parameters_stay_live():
+    layer = Pyomo(SMALL)
+    model, part = layer.model, layer.part
+    model.weight = pyo.Param(initialize=2, mutable=True)
+    model.usage = pyo.Expression(expr=sum(part.watches(A, k) for k in range(4)))
+    model.busy = pyo.Constraint(expr=(1, model.weight * model.usage - part.watches(C, 0) / 2, 3))
+    model.wall = pyo.Constraint(expr=part.watches(A, 0) == 0)
+    before, cut = state_of(model), layer.reduce()
+    assert len(list(identify_variables(model.goal.expr))) == cut.kept == 4
+    assert len(list(identify_variables(model.usage.expr))) == 1
+    results = pyo.SolverFactory("scip_direct").solve(model)
+    assert part.solution(results).value == pytest.approx(cut.value)
+    model.weight = 5
+    assert not holds(model)
+    model.wall = (own := part.watches(B, 0) == 0)
+    cut.undo()
+    assert model.wall.expr is own
+    assert [new[0] for new, old in zip(state_of(model), before, strict=True) if new != old] == [
+        "wall"
+    ]
 
 
 @every_layer
