@@ -40,9 +40,9 @@ class CpSatReading:
     """
 
     def __init__(self, proto: Any, blocks: Sequence[Block], own_rows: Sequence[range]) -> None:
-        domains = [list(variable.domain) for variable in proto.variables] + [[1, 1]]
-        self._lower, self._upper = _ends(np.array([(each[0], each[-1]) for each in domains]).T)
-        self.is_whole = max(map(len, domains)) == 2 and not len(proto.assumptions)
+        domains = np.array([*(_outline(each.domain) for each in proto.variables), (1, 1, 2)])
+        self._lower, self._upper = _ends(domains[:, :2].T)
+        self.is_whole = bool(domains[:, 2].max() == 2) and not len(proto.assumptions)
         rows, sources = [], []
         for index, constraint in enumerate(proto.constraints):
             for row in self._rows(constraint):
@@ -113,6 +113,12 @@ class CpSatReading:
                 yield _Row(columns, terms, -math.inf, limit + big * all_true)
             else:
                 self.is_whole = False
+
+
+def _outline(domain: Any) -> tuple[int, int, int]:
+    """A domain's two ends and its length, which is 2 unless it has holes. Iterating is slower."""
+    length = len(domain)
+    return domain[0], domain[length - 1], length
 
 
 def _ends(numbers: Ints) -> Floats:

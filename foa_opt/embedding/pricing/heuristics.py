@@ -39,7 +39,8 @@ def solve_without_side_rows(search: Search, inner: Assignment, *, exact: bool) -
     costs = program.objective[master.plain]
     ends = np.where(costs > 0, program.lower[master.plain], program.upper[master.plain])
     rest = np.append(costs[costs != 0] * ends[costs != 0], master.offset)
-    run = search.run.subproblem(problem, min(search.eps, 1.0) if inner.is_all else START_EPS)
+    eps = min(0.98 * search.eps, 1.0)  # Within the cutoff, which asks a little more than eps.
+    run = search.run.subproblem(problem, eps if inner.is_all else START_EPS)
     reported = math.inf
 
     def report(progress: Progress | None = None) -> None:
@@ -90,6 +91,8 @@ def at_prices(search: Search, inner: Assignment, relaxed: Relaxed, known: Ints) 
 
     `known` are the choices of an assignment, or none.
     """
+    if inner.is_all and len(known):  # With no row to pay for, the engine has had its say.
+        return known
     master, rows = inner.master, np.zeros(len(relaxed.duals.rows))
     rows[inner.side_rows] = relaxed.duals.rows[inner.side_rows]
     losses = master.program.objective - rows @ master.program.matrix
@@ -108,9 +111,11 @@ def at_prices(search: Search, inner: Assignment, relaxed: Relaxed, known: Ints) 
     return chosen
 
 
-def improve(search: Search, inner: Assignment, relaxed: Relaxed, start: Ints, effort: int) -> Ints:
+def improve(
+    search: Search, inner: Assignment, relaxed: Relaxed, start: Ints, effort: float
+) -> Ints:
     """Anneal from one choice for each group. Returns the host's columns that it passed through."""
-    chosen, seen = anneal(search, inner, relaxed.duals, start, DRAWS * effort * inner.n)
+    chosen, seen = anneal(search, inner, relaxed.duals, start, int(DRAWS * effort * inner.n))
     complete(search, inner.master, chosen)
     search.run.check()
     return inner.master.ids[seen]

@@ -30,8 +30,11 @@ BRIEF = 100
 
 def complete(search: Search, master: Master, chosen: Ints) -> None:
     """Report the best values of the plain columns beside one choice for each group, if any fit."""
+    if len(master.ids) == len(master.groups):
+        point = np.bincount(chosen, minlength=len(master.ids)).astype(float)
+        search.new_incumbent(master.expanded(point, len(search.objective)))
     # This is quick, and hands in a step's work, so the clock does not stop it.
-    if (rest := presolve(master.keeping(np.sort(chosen)), lambda: None)) is not None:
+    elif (rest := presolve(master.keeping(np.sort(chosen)), lambda: None)) is not None:
         solve_mip(search, rest, nodes=BRIEF)
 
 
@@ -53,7 +56,7 @@ def solve_cheapest(search: Search, master: Master, *, exact: bool) -> None:
         order = np.argsort(bounds, kind="stable")
         useful = int(np.count_nonzero(bounds < search.cutoff))
         # A model of nearly all that matters costs as much as the one that would follow it.
-        count = useful if useful < 1.5 * count or search.bound == -math.inf else count
+        count = useful if useful < 2 * count or search.bound == -math.inf else count
         outside = float(bounds[order[count]]) if count < len(order) else math.inf
         kept = np.union1d(order[:count], search.chosen(master))
         rest = presolve(master.keeping(kept), search.run.check, search.value)
@@ -101,6 +104,9 @@ def solve_mip(
     if start is not None and failing_rows(replace(program, lower=start, upper=start)).any():
         start = None
     gap = 0.95 / (1 + 1 / search.eps)
+    if -math.inf < outside < search.cutoff < math.inf:
+        # Its bound counts only up to `outside`. Well past that, a larger model is the better use.
+        gap = max(gap, (search.cutoff - outside) / search.size / 2)
     options = {} if nodes is None else {"mip_max_nodes": nodes}
     backend = load(search.limits.backend if nodes is None else "highs")
     search.run.check()

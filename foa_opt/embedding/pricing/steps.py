@@ -24,6 +24,8 @@ FEW = 300
 EFFORTS = (1, 4, 16)
 """The lengths of the annealing runs at the LP's prices. A search that will branch takes only the
 first, and one for any point below a threshold the first two."""
+EARLY = 0.25
+"""The length of the run before the LP."""
 MANY = 40
 """For each group: with more choices left than this, annealing on beats calling the MIP solver."""
 
@@ -48,7 +50,7 @@ def narrow(search: Search, master: Master, *, exact: bool) -> None:
     known = master.among(first.pool)
     if len(known) and not search.done and not inner.is_all:
         # That gives an early answer, and the LP a pool that already suits the side rows.
-        first = replace(first, pool=improve(search, inner, first, known, 1))
+        first = replace(first, pool=improve(search, inner, first, known, EARLY))
     if search.done:
         return
     for relaxed in generate_columns(search, master, first):
@@ -70,11 +72,16 @@ def _anneal(
 ) -> None:
     """Ever longer runs, while the MIP would be large and they gain or may yet prove eps."""
     ids = inner.master.ids[inner.master.choices]
+
+    def left() -> float:
+        return np.count_nonzero(search.bounds[ids] < search.cutoff) / inner.n
+
     for effort in efforts:
         before = search.value
-        if not search.done:
-            improve(search, inner, relaxed, start, effort)
-        left = np.count_nonzero(search.bounds[ids] < search.cutoff) / inner.n
+        if search.done or left() < MANY / 2:
+            return
+        improve(search, inner, relaxed, start, effort)
         near = search.value - search.bound < 3 * search.eps * search.size
-        if left < MANY or (effort > 1 and search.value == before and not near and left < 10 * MANY):
+        stalled = effort > 1 and search.value == before and not near
+        if left() < (10 * MANY if stalled else MANY):
             return
