@@ -61,11 +61,11 @@ def race(cases, cap, n=30, objective=None):
 
     def rows():
         for case in cases:
-            proven, seconds = timed(ours, build(Pyomo, *case, n, objective), EPS, 20)
+            proven, seconds = timed(ours, build(Pyomo, *case, n, objective), EPS, 40)
             if proven > EPS:  # We ran out of time, so there is no speed-up to report.
                 yield *case, f"{proven:.3%}", f"> {figure(seconds)}", "not run", "none"
                 continue
-            limit = min(cap * seconds, 40)
+            limit = min(cap * seconds, 60)
             finished, cold = timed(highs, build(Pyomo, *case, n, objective), limit)
             speed_ups.append(cold / seconds)
             yield *case, f"{proven:.3%}", *compared(seconds, cold, finished)
@@ -124,8 +124,8 @@ def main():
     parser.add_argument("--cap", type=float, default=12)
     given = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
-    for name in ("budgets", "hidden"):  # These compile the kernels.
-        ours(build(Pyomo, name, "site-even", 25), EPS, 120)
+    for case in product(("one_budget", "hidden"), ("uniform", "site-even")):
+        ours(build(Pyomo, *case, 30), EPS, 120)  # These compile the kernels.
     pairs = zip(given.models, cycle(given.families))
     cases = list(product(given.models, given.families) if given.all else pairs)
     for name in given.parts:

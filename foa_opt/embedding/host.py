@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import block_array
+from scipy.sparse import block_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
 from foa_opt.embedding.model import Embedding
@@ -15,6 +15,8 @@ INTEGER_TOLERANCE = 1e-5
 """How far from a whole number a solver may leave an integer variable."""
 ROW_TOLERANCE = 1e-6
 """By how much a solver may let a constraint fail."""
+RESIDUE = 1e-12
+"""What rounding may leave of constants that cancel, in a row whose entries are 1 or more."""
 INFINITE = 1e20
 """HiGHS, SCIP and Gurobi take a bound of this size for none."""
 
@@ -108,10 +110,30 @@ def as_solvers_read(program: Program) -> Program:
     whole = np.flatnonzero(program.integer & ((lower != 0) | (upper != 1)))
     lower[whole] = np.ceil(lower[whole] - INTEGER_TOLERANCE) + 0.0
     upper[whole] = np.floor(upper[whole] + INTEGER_TOLERANCE)
+    # Constants that cancel, as in 0.1 + 0.2 <= 0.3, leave an end that is 0 but for rounding.
+    for ends in (row_lower, row_upper):
+        tiny = np.flatnonzero((ends != 0) & (abs(ends) <= RESIDUE))
+        ends[tiny[abs(ends[tiny]) <= RESIDUE * smallest_entries(program.matrix[tiny])]] = 0
     empty = np.diff(program.matrix.indptr) == 0
     met = empty & (row_lower <= ROW_TOLERANCE) & (row_upper >= -ROW_TOLERANCE)
     row_lower[met], row_upper[met] = -np.inf, np.inf
     return replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+
+
+def smallest_entries(matrix: csr_array) -> Floats:
+    """Each row's least entry in size, other than 0; inf where it has none."""
+    entries, least = matrix.tocoo(), np.full(matrix.shape[0], np.inf)
+    np.minimum.at(least, entries.row, np.where(entries.data != 0, abs(entries.data), np.inf))
+    return least
+
+
+def row_slack(magnitudes: csr_array, sizes: Floats, integer: Bools, noise: float) -> Floats:
+    """By how much each row may fail at values of these sizes, where `noise` is a share of a term.
+
+    Whole numbers carry no noise, so a big M on a switch excuses little in the rest of its row.
+    """
+    whole, others = magnitudes @ (sizes * integer), magnitudes @ (sizes * ~integer)
+    return np.asarray(noise * others + np.minimum(noise * whole, INTEGER_TOLERANCE + 1e-14 * whole))
 
 
 def failing_rows(program: Program) -> Bools:
@@ -120,7 +142,7 @@ def failing_rows(program: Program) -> Bools:
     least = plus @ program.lower + minus @ program.upper
     most = plus @ program.upper + minus @ program.lower
     held = np.where(program.lower == program.upper, abs(program.lower), 0)
-    slack = 1e-9 * ((plus - minus) @ held)
+    slack = row_slack(plus - minus, held, program.integer, 1e-9)
     return np.asarray((least > program.row_upper + slack) | (most < program.row_lower - slack))
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array, diags_array, vstack
 
+from foa_opt.embedding.host import smallest_entries
 from foa_opt.mip.program import Program
 
 
@@ -18,14 +19,15 @@ def has_ray(program: Program) -> bool:
         return False
     free = np.flatnonzero(down | up)
     rows = vstack([program.matrix[:, free], csr_array(objective[None, free])], format="csr")
-    # A row of small entries would otherwise hold within the tolerance in every direction.
+    # The solver overlooks small entries, so each row's smallest becomes 1.
     largest = abs(rows).max(axis=1).toarray().ravel()
-    rows = (diags_array(1 / np.where(largest > 0, largest, 1)) @ rows).tocsc()
-    # The solver in scipy 1.14 takes only 32-bit indices.
+    units = np.where(largest > 0, np.maximum(smallest_entries(rows), 1e-14 * largest), 1)
+    rows, fall = (diags_array(1 / units) @ rows).tocsc(), largest[-1] / units[-1]
+    # The solver in older scipy takes only 32-bit indices.
     rows.indices, rows.indptr = rows.indices.astype(np.int32), rows.indptr.astype(np.int32)
     lower, upper, row_lower, row_upper = (
         np.where(np.isinf(ends), ends, 0)
         for ends in (program.lower[free], program.upper[free], program.row_lower, program.row_upper)
     )
-    falls = LinearConstraint(rows, np.append(row_lower, -np.inf), np.append(row_upper, -1))
+    falls = LinearConstraint(rows, np.append(row_lower, -np.inf), np.append(row_upper, -fall))
     return bool(milp(np.zeros(len(free)), bounds=Bounds(lower, upper), constraints=falls).success)

@@ -123,4 +123,5 @@ def _bound_choices(search: Search, root: Master, leaves: list[Node]) -> None:
                 bounds[ids], np.maximum(duals.bound + duals.reduced, leaf.bound)
             )
             bounds[list(master.held)] = np.minimum(bounds[list(master.held)], leaf.bound)
-    np.maximum(search.bounds, bounds, out=search.bounds)
+    ids = root.ids[root.choices]  # A triple whose target's row was edited is plain, and unpriced.
+    search.bounds[ids] = np.maximum(search.bounds[ids], bounds[ids])

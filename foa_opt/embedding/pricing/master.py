@@ -114,10 +114,12 @@ class Master:
         fixed = program.matrix[:, nonzero]
         used, noise = fixed @ values[nonzero], TOLERANCE * (abs(fixed) @ abs(values[nonzero]))
         # A row that the fixed columns fill to the last digit must not look overfull.
-        rows = [
-            np.where(abs(end - used) <= noise, 0.0, end - used)
-            for end in (program.row_lower, program.row_upper)
-        ]
+        # Ends only move outwards: beside a big M, a true end is smaller than the noise.
+        low, high = program.row_lower - used, program.row_upper - used
+        rows = (
+            np.where((low > 0) & (low <= noise), 0.0, low),
+            np.where((high < 0) & (high >= -noise), 0.0, high),
+        )
         kept = np.flatnonzero(free)
         return Master(
             replace(with_columns(program, kept), row_lower=rows[0], row_upper=rows[1]),

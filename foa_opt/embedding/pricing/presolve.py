@@ -89,7 +89,11 @@ class _Terms:
         noise = TOLERANCE * self._totals(abs(low))
         if ((least > limits + noise) & (count == 0)).any():
             return None
-        room = np.where(count[self.rows] > endless, np.inf, (limits - least)[self.rows] + low)
+        # A term that dwarfs the others cannot be taken out of their sum again.
+        huge = abs(low) > 0.75 * self._totals(abs(low))[self.rows]
+        others = self._totals(np.where(huge, 0.0, low))
+        room = np.where(huge, (limits - others)[self.rows], (limits - least)[self.rows] + low)
+        room = np.where(count[self.rows] > endless, np.inf, room)
         room += self.program.integer[self.columns] * noise[self.rows]
         self._bound_plain(self.plain & (high > room), sign, room, lower, upper)
         self._forbid(~self.plain & (high > room), sign, room, upper)

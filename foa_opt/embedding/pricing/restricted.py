@@ -133,7 +133,10 @@ def _scaled(search: Search, master: Master) -> tuple[Program, Floats, float]:
 
     least, costs = master.least(program.objective), program.objective * units
     costs[master.choices] -= np.repeat(least, master.sizes)
-    costs = np.minimum(costs / unit, np.where(program.lower >= 0, CEILING, np.inf))
+    capped = program.lower >= 0
+    if np.where(capped, costs < 0, costs != 0).any():
+        capped[master.plain] = False  # Made cheaper, it might not hold back a column that gains.
+    costs = np.minimum(costs / unit, np.where(capped, CEILING, np.inf))
     costs = np.append(costs, (master.offset + least.sum()) / unit)
 
     rows = master.live_rows

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from foa_opt.embedding.host import ROW_TOLERANCE
 from foa_opt.embedding.pricing import steps
 from foa_opt.embedding.pricing.master import Master
 from foa_opt.embedding.pricing.presolve import presolve
@@ -31,8 +32,10 @@ def carry_out(search: Search, start: Floats | None, *, exact: bool) -> None:
 
 
 def _work(search: Search, start: Floats | None, exact: bool) -> None:
-    whole = Master.of(search.host)
-    if has_ray(search.host.program):  # All that is left to learn is whether there is any point.
+    program, whole = search.host.program, Master.of(search.host)
+    if (program.lower > program.upper + ROW_TOLERANCE).any():
+        search.new_bound(math.inf)
+    elif has_ray(program):  # All that is left to learn is whether there is any point.
         search.has_ray, other = True, search.for_any_point(np.zeros(len(search.objective)))
         if search.point is None:
             _solve(other, whole.aiming_at(other.objective), start, exact)

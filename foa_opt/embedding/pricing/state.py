@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from foa_opt.embedding.host import Host
+from foa_opt.embedding.host import Host, row_slack
 from foa_opt.embedding.limits import Limits
 from foa_opt.embedding.pricing.duals import Duals
 from foa_opt.embedding.pricing.master import Master
@@ -90,7 +90,8 @@ class Search:
         """Keep a point of the host if it is feasible and the best. Says whether the host holds."""
         program, used = self.host.program, np.flatnonzero(point)
         columns = self._by_column[:, used]
-        rows, slack = columns @ point[used], noise * (abs(columns) @ abs(point[used]))
+        rows = columns @ point[used]
+        slack = row_slack(abs(columns), abs(point[used]), program.integer[used], noise)
         slack += noise if noise > ROW_NOISE else 0.0
         if not ((program.row_lower - slack <= rows) & (rows <= program.row_upper + slack)).all():
             return False

@@ -11,7 +11,7 @@ from foa_opt.embedding.pricing.assignment import Assignment
 from foa_opt.embedding.pricing.duals import price
 from foa_opt.embedding.pricing.master import Master
 from foa_opt.embedding.pricing.presolve import presolve
-from foa_opt.embedding.pricing.restricted import complete_point
+from foa_opt.embedding.pricing.restricted import complete_point, solve_cheapest
 from foa_opt.embedding.pricing.state import Search
 from foa_opt.embedding.pricing.steps import narrow, solve_sum
 from foa_opt.engines import engine_for
@@ -48,7 +48,9 @@ def solve_bottleneck(search: Search, root: Master, *, exact: bool) -> None:
             if not ask(search, root, middle, thorough=False):
                 tried, step = middle, 4 * step
         elif not ask(search, root, high, thorough=exact):
-            return
+            break
+    if exact:  # No threshold parts a whole number, or 0, from the values just below it.
+        solve_cheapest(search, root, exact=True)
 
 
 def _without_side_rows(search: Search, root: Master) -> float:
