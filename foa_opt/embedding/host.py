@@ -99,14 +99,22 @@ class Host:
         return np.isin(rows, ours) | (np.diff(matrix.indptr) == 0), np.isin(columns, ours)
 
 
-def as_solvers_read(program: Program) -> Program:
-    """A user's program with huge bounds as infinite ones, and without a solver's noise."""
+def without_bounds_past(program: Program, far: float) -> Program:
+    """A copy in which a variable's or a row's bound that lies this far out is none."""
     lower, row_lower = (
-        np.where(ends <= -INFINITE, -np.inf, ends) for ends in (program.lower, program.row_lower)
+        np.where(ends <= -far, -np.inf, ends) for ends in (program.lower, program.row_lower)
     )
     upper, row_upper = (
-        np.where(ends >= INFINITE, np.inf, ends) for ends in (program.upper, program.row_upper)
+        np.where(ends >= far, np.inf, ends) for ends in (program.upper, program.row_upper)
     )
+    return replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+
+
+def as_solvers_read(program: Program) -> Program:
+    """A user's program with huge bounds as infinite ones, and without a solver's noise."""
+    program = without_bounds_past(program, INFINITE)
+    lower, upper = program.lower, program.upper
+    row_lower, row_upper = program.row_lower, program.row_upper
     whole = np.flatnonzero(program.integer & ((lower != 0) | (upper != 1)))
     lower[whole] = np.ceil(lower[whole] - INTEGER_TOLERANCE) + 0.0
     upper[whole] = np.floor(upper[whole] + INTEGER_TOLERANCE)
@@ -117,7 +125,7 @@ def as_solvers_read(program: Program) -> Program:
     empty = np.diff(program.matrix.indptr) == 0
     met = empty & (row_lower <= ROW_TOLERANCE) & (row_upper >= -ROW_TOLERANCE)
     row_lower[met], row_upper[met] = -np.inf, np.inf
-    return replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+    return program
 
 
 def smallest_entries(matrix: csr_array) -> Floats:

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, diags_array, hstack
 
-from foa_opt.embedding.host import failing_rows
+from foa_opt.embedding.host import failing_rows, without_bounds_past
 from foa_opt.embedding.pricing.master import Master
 from foa_opt.embedding.pricing.presolve import presolve
 from foa_opt.embedding.pricing.state import SOLVER_NOISE, Search
+from foa_opt.embedding.ray import has_ray
 from foa_opt.mip.backends.contract import INFEASIBLE, Outcome, Request
 from foa_opt.mip.backends.table import load
 from foa_opt.mip.program import Program
@@ -24,6 +25,8 @@ RESOLUTION = 16 * SOLVER_TOLERANCE / OBJECTIVE_SIZE
 """The least gap that a solver can prove, as a share of that size."""
 FIRST_COLUMNS, GROWTH = 20, 3
 """For each group, the choices of the first model; and how much larger each next one is."""
+HUGE = 1e15
+"""A bound this far out can make SCIP call a feasible model infeasible."""
 BRIEF = 100
 """A solve that only looks for a good point ends after this many nodes."""
 
@@ -150,7 +153,9 @@ def _scaled(search: Search, master: Master) -> tuple[Program, Floats, float]:
     ends = program.row_lower[rows] / row_units, program.row_upper[rows] / row_units
     bounds = np.append(program.lower / units, 1.0), np.append(program.upper / units, 1.0)
     integer = np.append(program.integer, False)
-    return Program(costs, matrix.sorted_indices(), *ends, *bounds, integer), units, unit
+    scaled = Program(costs, matrix.sorted_indices(), *ends, *bounds, integer)
+    relaxed = without_bounds_past(scaled, HUGE)
+    return scaled if has_ray(relaxed) else relaxed, units, unit
 
 
 def _power_of_two(size: Floats | float) -> Floats:
