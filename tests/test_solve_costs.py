@@ -7,6 +7,12 @@ from scipy.sparse import coo_array
 
 import foa_opt as foa
 from benchmarks.published import read_archive, read_cubes
+from foa_opt.engines.triples.columns import all_columns
+from foa_opt.engines.triples.reduction import search_exactly
+from foa_opt.engines.triples.steps import Search
+from foa_opt.run import Run
+from foa_opt.run.settings import MipSettings
+from foa_opt.schema.cube import Cube
 from tests.truth import BACKENDS, public_data
 
 
@@ -134,10 +140,31 @@ def test_a_sum_that_overflows_is_refused():
         foa.solve_costs(np.full((3, 3, 3), 1e308))
 
 
-def test_a_hard_published_cube_is_proven():
-    cube, best = read_archive(public_data("grundel-pardalos.tgz").parent)[41]
-    found = foa.solve_costs(cube)
-    assert (found.value, found.status) == (best, "optimal")
+def test_cliques_prove_a_hard_published_cube_along_any_axis():
+    cube, best = read_archive(public_data("grundel-pardalos.tgz").parent)[47]
+    for axis in range(3):
+        found = foa.solve_costs(np.moveaxis(cube, 0, axis))
+        assert (found.value, found.status) == (best, "optimal")
+        assert found.stats.get("columns_kept", 0) < 1000
+        assert found.certificate.kind == "potentials"
+
+
+@pytest.mark.parametrize("nodes", [0, 10**6], ids=["mip", "tree"])
+def test_reduction_by_the_prices_of_cliques_keeps_the_optimum(nodes, monkeypatch):
+    # With no heuristic to find the optimum first, it has to survive the shortlist.
+    monkeypatch.setattr(Search, "improve", lambda *_: None)
+    monkeypatch.setattr(Search, "_round", lambda *_: None)
+    rng, reduced_by_sets = np.random.default_rng(0), 0
+    for _ in range(25):
+        cube = np.where(rng.random((4, 4, 4)) < 0.15, np.inf, 3 + 3 * rng.random((4, 4, 4)))
+        # The LP takes half of each of these four, and no two of them go together.
+        cube[[0, 0, 1, 1], [0, 1, 0, 1], [0, 1, 1, 0]] = rng.random(4)
+        run = Run(Cube(cube))
+        search = Search(run, all_columns(run.problem, run.check)).relax()
+        reduced_by_sets += not run.done and search.tightest() is search.with_sets
+        search_exactly(search, MipSettings(nodes=nodes))
+        assert [run.value, run.bound] == pytest.approx([least(cube)] * 2, rel=2e-6)
+    assert reduced_by_sets >= 10
 
 
 def test_forbidden_triples_do_not_hide_a_slices_constant():

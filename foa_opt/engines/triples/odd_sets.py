@@ -6,6 +6,7 @@ the set's price, and the bound refunds that many of them.
 
 A set may also hold targets that take one camera from it and one from elsewhere, as in a doorway.
 Each adds 1 to c, and its pair is inside as soon as one camera is: a {0, 1/2}-Chvátal-Gomory cut.
+Two cameras and one target make the smallest such set, which is Balas and Saltzman's clique.
 """
 
 import numpy as np
@@ -20,6 +21,8 @@ LEVELS = 0.6 ** np.arange(1, 8)
 """Dear cameras form a set where cheap columns join them, by these shares of the highest price."""
 VIOLATION = 0.2
 """How many pairs too many a set must hold to be worth a price. Half a pair is the most."""
+CLIQUE_VIOLATION = 0.45
+"""The same for a clique. Random costs overfill many by less, and those prove next to nothing."""
 
 
 class OddSets:
@@ -28,10 +31,9 @@ class OddSets:
     A set is named by one of its cameras. The dummy camera's stands for none.
     """
 
-    def __init__(self, lp: Sinkhorn, of_camera: Ints) -> None:
+    def __init__(self, lp: Sinkhorn, of_camera: Ints, of_target: Ints | None = None) -> None:
         self.of_camera, self.none = of_camera, len(of_camera) - 1
-        worth = self.sums(of_camera, lp.capacity * lp.prices)
-        self.of_target = self._straddled(lp, worth)
+        self.of_target = self._straddled(lp) if of_target is None else of_target
         self.target_counts = np.bincount(self.of_target, minlength=len(of_camera))
         totals = self.sums(of_camera, lp.capacity) + self.target_counts
         self.room = totals // 2
@@ -49,8 +51,9 @@ class OddSets:
         """The total for each set, or for each camera."""
         return np.asarray(np.bincount(index, amounts, len(self.of_camera)), float)
 
-    def _straddled(self, lp: Sinkhorn, worth: Floats) -> Ints:
+    def _straddled(self, lp: Sinkhorn) -> Ints:
         """For each target, the set that it takes just one camera from; the dearer of two."""
+        worth = self.sums(self.of_camera, lp.capacity * lp.prices)
         ends, count = self.of_camera[lp.pool.cameras], len(worth)
         columns, sides = np.nonzero((ends[:, :1] != ends[:, 1:]) & (worth[ends] > 0))
         keys = lp.pool.targets[columns] * count + ends[columns, sides]
@@ -63,8 +66,30 @@ class OddSets:
         return of_target
 
 
-def _best_sets(lp: Sinkhorn, columns: Columns) -> OddSets:
-    """The family of sets that promises the most.
+def cliques(lp: Sinkhorn) -> OddSets:
+    """Sets of two cameras and a target, the fullest first, for cameras that serve only one."""
+    pool, flow, none = lp.pool, lp.flow, len(lp.prices) - 1
+    sights = np.zeros((none + 1, pool.n))
+    np.add.at(sights, (pool.cameras, pool.targets[:, None]), flow[:, None])
+    keys = pool.cameras @ np.array([none + 1, 1])
+    together = np.bincount(keys, flow * (pool.cameras[:, 0] != none))
+    shared = np.flatnonzero(together > CLIQUE_VIOLATION)
+    pairs = np.column_stack(np.divmod(shared, none + 1))
+
+    # The flow inside, by pair and target. The triple of all three is in each of the three terms.
+    inside, own = together[shared, None] + sights[pairs].sum(axis=1), np.isin(keys, shared)
+    inside[np.searchsorted(shared, keys[own]), pool.targets[own]] -= 2 * flow[own]
+    of_camera, of_target = np.full(none + 1, none), np.full(pool.n, none)
+    for row in np.argsort(-inside.max(axis=1)):
+        pair, target = pairs[row], inside[row].argmax()
+        free = (of_camera[pair] == none).all() and of_target[target] == none
+        if free and inside[row, target] > 1 + CLIQUE_VIOLATION:
+            of_camera[pair] = of_target[target] = pair[0]
+    return OddSets(lp, of_camera, of_target)
+
+
+def crowds(lp: Sinkhorn, columns: Columns) -> OddSets:
+    """Of several families of dear cameras, the one that promises the most.
 
     The LP can move its half target anywhere cheap, so a violated set gains only what it costs to
     leak out of it.
@@ -88,10 +113,10 @@ def _best_sets(lp: Sinkhorn, columns: Columns) -> OddSets:
 class OddSetSinkhorn(Sinkhorn):
     """Sinkhorn scaling with prices on the sets that another one's flow overfills."""
 
-    def __init__(self, lp: Sinkhorn, columns: Columns) -> None:
+    def __init__(self, lp: Sinkhorn, columns: Columns, sets: OddSets) -> None:
         super().__init__(columns._replace(losses=columns.losses.copy()), lp.capacity, lp.prices)
         self.pool, self.flow, self.settled = lp.pool, lp.flow, 2.0
-        self.sets = sets = _best_sets(lp, columns)
+        self.sets = sets
         self.violated, self.set_prices = sets.violated, np.zeros(len(lp.prices))
         owners = sets.enclosing(columns.cameras, columns.targets)
         self._inside = np.flatnonzero(sets.violated[owners])

@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from foa_opt.engines.triples.columns import Columns
-from foa_opt.engines.triples.sinkhorn import Sinkhorn
 from foa_opt.engines.triples.steps import Search
 from foa_opt.engines.triples.tree import Tree
 from foa_opt.numerics.rounding import MARGIN
@@ -39,11 +38,10 @@ class Shortlist:
     """The columns that may beat the cutoff, in order of reduced cost."""
 
     def __init__(self, search: Search) -> None:
-        self.search, columns, prices = search, search.columns, search.prices
-        priced = Sinkhorn(columns, search.capacity, prices)
-        self.bound, minima = priced.bound(), priced.minima
+        self.search, priced = search, search.tightest()
+        self.bound = priced.bound()
         limit = min(search.run.cutoff - self.bound, np.finfo(float).max)
-        kept, reduced = columns.within(prices, minima, max(0, limit))
+        kept, reduced = priced.columns.within(priced.prices, priced.minima, max(0, limit))
         order = np.argsort(reduced, kind="stable")
         self._columns, self._reduced = kept[order], reduced[order]
 
@@ -91,7 +89,7 @@ def search_exactly(search: Search, settings: MipSettings) -> bool:
         count = max(MIP_GROWTH * count, len(columns.losses))
     if not run.done and search.prices.any() and search.outside == np.inf:
         # Prices far above the optimum leave the bound too few digits.
-        search.prices = 0 * search.prices
+        search.prices, search.with_sets = 0 * search.prices, None
         return search_exactly(search, replace(settings, nodes=0))
     return True
 

@@ -8,12 +8,13 @@ import numpy as np
 from foa_opt.engines.triples.augmenting import augment
 from foa_opt.engines.triples.columns import Columns, capacities
 from foa_opt.engines.triples.neighbourhoods import Neighbourhoods, Scope
-from foa_opt.engines.triples.odd_sets import OddSetSinkhorn
+from foa_opt.engines.triples.odd_sets import OddSetSinkhorn, cliques, crowds
 from foa_opt.engines.triples.plan import Plan
 from foa_opt.engines.triples.sinkhorn import Sinkhorn
 from foa_opt.run import Run
 from foa_opt.schema.arrays import Floats
 from foa_opt.schema.costs import Costs
+from foa_opt.schema.cube import Cube
 from foa_opt.schema.solution import Certificate
 from foa_opt.schema.triples import UNSERVED
 
@@ -45,6 +46,8 @@ class Search:
         """What the prices prove of these columns, and a bound on assignments that use any other."""
         self.plan = Plan.empty(columns.n, self.capacity)
         self._misses = columns.starts[1:] - 1
+        self.with_sets: Sinkhorn | None = None
+        """The best prices that include some on odd sets."""
         self._ceiling = np.inf
         """No assignment has a greater loss, so a bound past it proves that there is none."""
 
@@ -80,6 +83,9 @@ class Search:
                 warm = False
                 self._anneal(self._priced(free.prices), passes)
         self.columns.losses[self._misses] = problem.miss_losses
+        if priced := self.with_sets:
+            priced.columns.losses[self._misses] = problem.miss_losses
+            priced.minima = priced.columns.minima(priced.prices)
         return self
 
     def improve(self, scopes: Sequence[Scope], patience: int) -> None:
@@ -109,6 +115,11 @@ class Search:
             best = min(best, plan.loss)
             if idle and n <= scope.targets:
                 return
+
+    def tightest(self) -> Sinkhorn:
+        """The prices that prove most, with or without odd sets."""
+        priced = self._priced(self.prices)
+        return max(priced, self.with_sets or priced, key=Sinkhorn.bound)
 
     def plan_of_incumbent(self) -> Plan:
         """The run's assignment, less any misses, completed greedily."""
@@ -169,10 +180,13 @@ class Search:
 
     def _cut(self, lp: Sinkhorn, passes: int) -> None:
         """Anneal again with prices on odd sets, if the flow overfills any."""
-        if not self.run.done and not self.run.problem.plain:
-            with_sets = OddSetSinkhorn(lp, self.columns)
-            if with_sets.violated.any():
-                self._anneal(with_sets, passes, 4 * HEAT)
+        cube = isinstance(self.run.problem, Cube)
+        if self.run.done or (self.run.problem.plain and not cube):
+            return
+        sets = cliques(lp) if cube else crowds(lp, self.columns)
+        if sets.violated.any():
+            self._anneal(priced := OddSetSinkhorn(lp, self.columns, sets), passes, 4 * HEAT)
+            self.with_sets = max(priced, self.with_sets or priced, key=Sinkhorn.bound)
 
     def _priced(self, prices: Floats) -> Sinkhorn:
         return Sinkhorn(self.columns, self.capacity, prices)
@@ -199,11 +213,9 @@ class Search:
         if bound == np.inf or bound > self._ceiling:
             run.prove_infeasible()
         elif bound > run.dual_bound or not run.certificate:
-            plain = {"potentials": -numbers["prices"]}
-            proof = (
-                Certificate("potentials", plain)
-                if problem.plain
-                else Certificate("prices", numbers)
-            )
+            proof: Certificate | None = Certificate("prices", numbers)
+            if problem.plain:  # Its kind of certificate has no place for sets.
+                potentials = Certificate("potentials", {"potentials": -numbers["prices"]})
+                proof = None if "sets" in numbers else potentials
             run.new_bound(problem.objective.sign * bound, proof)
         return bound
