@@ -91,8 +91,8 @@ if __name__ == "__main__":
                 "MB",
                 "CPU s",
                 "pandas, CPU s",
-                "CPU ratio",
-                "clock ratio",
+                "multiple, CPU",
+                "multiple, clock",
                 "peak MB",
             ]
             print_table(header, rows(int(arguments[0]) if arguments else 1_000_000))
