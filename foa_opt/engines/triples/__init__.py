@@ -3,7 +3,7 @@
 Start at `steps`: it holds the triples as `columns`, prices the cameras by `sinkhorn`, and improves
 a `plan` by `augmenting` paths and `neighbourhoods`. `reduction` closes the gap, by the `tree` and
 then by MIP solves. A bottleneck is a search over `thresholds`. Where every pair is allowed and the
-triples are many, `dense` scans them instead of holding them.
+triples are many, `dense` scans them instead of holding them, and solves a rounding's `remainder`.
 """
 
 from typing import Any

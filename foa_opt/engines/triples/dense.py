@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from foa_opt.engines.triples import remainder
 from foa_opt.engines.triples.columns import Columns
 from foa_opt.engines.triples.reassignment import complete, reassign, round_flow
 from foa_opt.engines.triples.reduction import search_exactly
@@ -17,6 +18,8 @@ from foa_opt.schema.costs import Costs
 
 ROUNDINGS = 6
 """How often the LP's solution is rounded and polished, under different noise."""
+MENDINGS = 4
+"""How many more roundings have their `remainder` solved, where the gap stays wide."""
 
 
 def solve_and_round(run: Run[Costs]) -> Floats:
@@ -59,9 +62,17 @@ def shortlist_and_search(run: Run[Costs], potentials: Floats, settings: MipSetti
         return
     lp, priced_at = Relaxation(problem, run.check), run.loss
     *_, solved = lp.solve(run, potentials)
+    duals, triples = solved.duals, lp.triples(solved.targets, solved.pairs)
+    for _ in range(MENDINGS):
+        if remainder.worthwhile(run):
+            rounded = round_flow(
+                problem, triples, solved.flow * run.rng.uniform(0.5, 1, len(triples))
+            )
+            polish(
+                run, remainder.solve_remainder(run, rounded, duals.targets, lp.potentials(duals))
+            )
     if run.done:
         return
-    duals = solved.duals
     targets, pairs, limit = lp.cheapest(duals, run.loss - duals.dual_bound, MAX_COLUMNS)
     _, first, second = lp.triples(targets, pairs).T
     search = Search(

@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+
+from foa_opt.engines.triples.remainder import solve_remainder
+from foa_opt.run import Run
+from foa_opt.schema.cube import Cube
+
+
+class Unsplit(Cube):
+    halves = None
+
+
+@pytest.mark.parametrize("kind", [Cube, Unsplit])
+def test_a_rounding_with_scrambled_pairs_is_mended_to_the_planted_optimum(kind):
+    n, rng = 40, np.random.default_rng(0)
+    first, second, entries = rng.permutation(n), rng.permutation(n), rng.uniform(2, 3, (n, n, n))
+    entries[np.arange(n), first, second] = 1
+    planted = np.column_stack([first, n + second])
+    rounded, scrambled = planted.copy(), rng.choice(n, 15, replace=False)
+    rounded[scrambled, 0] = planted[np.roll(scrambled, 1), 0]
+    rounded[scrambled, 1] = planted[np.roll(scrambled, 2), 1]
+
+    mended = solve_remainder(Run(kind(entries), 0.01), rounded, np.ones(n), np.zeros(2 * n))
+
+    assert (np.sort(mended) == planted).all()
