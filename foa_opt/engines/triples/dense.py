@@ -10,6 +10,7 @@ from foa_opt.engines.triples.reassignment import complete, reassign, round_flow
 from foa_opt.engines.triples.reduction import search_exactly
 from foa_opt.engines.triples.relaxation import Relaxation, affordable
 from foa_opt.engines.triples.steps import ROUNDS, Search
+from foa_opt.numerics.column_generation import Round
 from foa_opt.run import Run
 from foa_opt.run.preconditions import MAX_COLUMNS
 from foa_opt.run.settings import MipSettings
@@ -54,6 +55,17 @@ def polish(run: Run[Costs], assignment: Ints) -> None:
         reassign(run.problem, assignment, run.rng, report)
 
 
+def mend_roundings(run: Run[Costs], lp: Relaxation, solved: Round) -> None:
+    """Round the LP and solve the remainder a few times, while that is worthwhile."""
+    for _ in range(MENDINGS):
+        if not remainder.worthwhile(run):
+            return
+        flow = solved.flow * run.rng.uniform(0.5, 1, len(solved.flow))
+        rounded = round_flow(run.problem, lp.triples(solved.targets, solved.pairs), flow)
+        potentials = lp.potentials(solved.duals)
+        polish(run, remainder.solve_remainder(run, rounded, solved.duals.targets, potentials))
+
+
 def shortlist_and_search(run: Run[Costs], potentials: Floats, settings: MipSettings) -> None:
     """Solve the LP from these potentials, and search the triples that its duals leave."""
     problem = run.problem
@@ -62,17 +74,10 @@ def shortlist_and_search(run: Run[Costs], potentials: Floats, settings: MipSetti
         return
     lp, priced_at = Relaxation(problem, run.check), run.loss
     *_, solved = lp.solve(run, potentials)
-    duals, triples = solved.duals, lp.triples(solved.targets, solved.pairs)
-    for _ in range(MENDINGS):
-        if remainder.worthwhile(run):
-            rounded = round_flow(
-                problem, triples, solved.flow * run.rng.uniform(0.5, 1, len(triples))
-            )
-            polish(
-                run, remainder.solve_remainder(run, rounded, duals.targets, lp.potentials(duals))
-            )
+    mend_roundings(run, lp, solved)
     if run.done:
         return
+    duals = solved.duals
     targets, pairs, limit = lp.cheapest(duals, run.loss - duals.dual_bound, MAX_COLUMNS)
     _, first, second = lp.triples(targets, pairs).T
     search = Search(
