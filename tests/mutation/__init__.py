@@ -6,4 +6,5 @@ of the project, and `tool` is mutmut with the kinds of fault that bounds are pro
     python -m tests.mutation                                 # all of it, for hours
     python -m tests.mutation foa_opt/verify foa_opt/run/state.py
     python -m tests.mutation foa_opt/run/state.py --only '*new_bound*'
+    python -m tests.mutation foa_opt/run/state.py --again    # after adding tests
 """

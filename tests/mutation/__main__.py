@@ -16,16 +16,23 @@ def main():
     parser.add_argument("paths", nargs="*", type=Path, help="modules or folders; default: all")
     parser.add_argument("--only", nargs="+", default=[], help="patterns for the mutants' names")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="mutants at a time")
+    parser.add_argument("--again", action="store_true", help="only the last run's survivors")
     arguments = parser.parse_args()
     for path in arguments.paths:
         if not workshops_for([path]):
-            parser.error(f"tests/mutation/scope.py has no module in {path}")
+            parser.error(f"tests/mutation/scope has no module in {path}")
 
     for workshop in workshops_for(arguments.paths or [ROOT]):
         log = workshop.folder / "log.txt"
         print(f"Mutating {len(workshop.modules)} module(s); progress is in {log}", flush=True)
+        patterns = arguments.only
+        if arguments.again:
+            patterns = [mutant.name for mutant in workshop.survivors()]
+            if not patterns:
+                print("No survivor is on record.")
+                continue
         try:
-            workshop.run(arguments.only, arguments.jobs)
+            workshop.run(patterns, arguments.jobs)
         except subprocess.CalledProcessError:
             sys.exit(f"mutmut stopped early; see {log}")
         report(workshop)
@@ -48,10 +55,9 @@ def workshops_for(paths):
 
 def report(workshop):
     mutants = workshop.mutants()
-    for mutant in mutants:
-        if mutant.status != "killed":
-            print(f"\n{mutant.module}:{mutant.line}: {mutant.status}: {mutant.name}")
-            print(*workshop.change(mutant), sep="\n")
+    for mutant in workshop.survivors():
+        print(f"\n{mutant.module}:{mutant.line}: {mutant.status}: {mutant.name}")
+        print(*workshop.change(mutant), sep="\n")
     print()
     for module in workshop.modules:
         counts = Counter(mutant.status for mutant in mutants if mutant.module == module)

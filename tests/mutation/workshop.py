@@ -61,6 +61,8 @@ class Workshop:
     def mutants(self):
         """Those that have been tried so far."""
         found = []
+        if not self.folder.exists():
+            return found
         with chdir(self.folder):
             reset_config()
             for module in self.modules:
@@ -71,6 +73,10 @@ class Workshop:
                         line = results.source_span_by_key[name].start_line
                         found.append(Mutant(name, status_by_exit_code[code], module, line))
         return found
+
+    def survivors(self):
+        """Those that no test has noticed. One that loops for ever claims nothing."""
+        return [mutant for mutant in self.mutants() if mutant.status not in ("killed", "timeout")]
 
     def change(self, mutant):
         """The lines that a mutant takes out and puts in."""
@@ -83,7 +89,7 @@ class Workshop:
         for name in ("foa_opt", "tests", "models"):
             shutil.copytree(ROOT / name, self.folder / name)
         for module in self.modules:
-            source = (ROOT / module).read_text()
+            source = self._with_exemptions(module)
             (self.folder / module).write_text(self._undecorated(source))
         settings = SETTINGS | {
             "only_mutate": [module.as_posix() for module in self.modules],
@@ -92,6 +98,18 @@ class Workshop:
         lines = [(ROOT / "pyproject.toml").read_text(), "[tool.mutmut]"]
         lines += [f"{key} = {json.dumps(value)}" for key, value in settings.items()]
         (self.folder / "pyproject.toml").write_text("\n".join(lines))
+
+    def _with_exemptions(self, module):
+        """A module's source, in which mutmut is told to pass over the untrusted functions."""
+        source = (ROOT / module).read_text()
+        for entry in self.part.untrusted:
+            path, name = entry.split(":")
+            if Path("foa_opt", path) == module:
+                header = re.compile(rf"^ *def {name}\((.|\n)*?:$", re.MULTILINE)
+                source, count = header.subn(r"\g<0>  # pragma: no mutate block", source)
+                if not count:
+                    raise ValueError(f"tests/mutation/scope names {entry}, which does not exist")
+        return source
 
     def _undecorated(self, source):
         """mutmut passes over a decorated function. The lines keep their numbers."""
