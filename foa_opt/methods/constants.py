@@ -102,8 +102,9 @@ def shifted(problem: CubeProblem, potentials: Floats) -> Shift:
         more = _least(losses, axis.of_triples, np.full(problem.m, np.inf))
         losses = losses - more[axis.of_triples]
         # Each target takes one camera of the axis, so a common level can move to the targets.
-        level = (from_cameras + more)[axis.cameras].max()
-        from_cameras[axis.cameras] += more[axis.cameras] - level
+        amounts = (from_cameras + more)[axis.cameras]
+        level = amounts.max()
+        from_cameras[axis.cameras] = amounts - level
         from_targets += level
 
     rest = CubeProblem(cube._with_losses(losses, miss_losses))

@@ -1,15 +1,11 @@
 """Misses that no plan avoids leave the served targets within eps, by exact enumeration."""
 
-import itertools
-import math
-from fractions import Fraction
-
 import numpy as np
 import pytest
 
 import foa_opt as foa
 from foa_opt.methods.misses import sums
-from tests.sites import site_choices
+from tests.methods.plans import Truth, plan_of
 
 SUMS = ["min-sum-error", "min-sum-error", "min-sum-cosecant", "max-sum-angles"]
 BOTTLENECKS = ["min-max-error", "min-max-error", "min-max-cosecant", "max-min-angle"]
@@ -44,86 +40,6 @@ def short_site(seed, objective):
     if rng.random() < 0.3:
         extras |= {"previous": rng.integers(-1, m, (n, 2)), "switch_cost": pair_cost / 10}
     return foa.Instance(site, targets, miss_cost=miss_cost, **extras)
-
-
-def every_plan(choices, room):
-    """Each plan, as a tuple that has a pair or () for each target."""
-    if not choices:
-        yield ()
-        return
-    for pair in choices[0]:
-        if all(room[camera] for camera in pair):
-            left = [each - (camera in pair) for camera, each in enumerate(room)]
-            for rest in every_plan(choices[1:], left):
-                yield pair, *rest
-
-
-class Truth:
-    """The losses of plans, from each target's costs."""
-
-    def __init__(self, choices, capacity, sign):
-        self.losses = [{pair: sign * cost for pair, cost in each.items()} for each in choices]
-        self.capacity = list(capacity)
-        self.sign = sign
-        self.plans = list(every_plan(choices, self.capacity))
-
-    @classmethod
-    def of(cls, instance, objective):
-        sign = -1 if objective.startswith("max") else 1
-        return cls(site_choices(instance, objective, sign), instance.site.capacity, sign)
-
-    def served(self, plan):
-        return [self.losses[k][pair] for k, pair in enumerate(plan) if pair]
-
-    def missed(self, plan):
-        return [self.losses[k][()] for k, pair in enumerate(plan) if not pair]
-
-    def check_sum(self, plan, eps):
-        """No plan is better by more than eps of what the served lose. Returns the optimum."""
-        losses = [math.fsum(self.served(each) + self.missed(each)) for each in self.plans]
-        best = self.plans[np.argmin(losses)]
-        served = sum(self.served(plan))
-        more_missed = sum(map(Fraction, self.missed(plan))) - sum(map(Fraction, self.missed(best)))
-        excess = served - sum(self.served(best)) + float(more_missed)
-        assert excess <= eps * abs(served) + 1e-15 * abs(min(losses))
-        return min(losses)
-
-    def check_bottleneck(self, plan, eps):
-        """No plan that misses as little has a better worst pair. Returns the optimum."""
-        optimum = min(max(self.served(each) + self.missed(each)) for each in self.plans)
-        hopeless = [min(each.values()) == each[()] for each in self.losses]
-
-        def worst_of_the_rest(each):
-            return max(
-                (self.losses[k][p] for k, p in enumerate(each) if not hopeless[k]), default=0
-            )
-
-        least = min(map(worst_of_the_rest, self.plans))
-        assert worst_of_the_rest(plan) <= least + 1.001 * eps * abs(least)
-
-        rivals = [each for each in self.plans if list(map(bool, each)) == list(map(bool, plan))]
-        if len({each[()] for each in self.losses}) == 1:
-            useful = [each for each in self.plans if max(self.served(each), default=-9) <= optimum]
-            rivals = [each for each in useful if len(self.missed(each)) <= len(self.missed(plan))]
-            assert all(len(self.missed(each)) == len(self.missed(plan)) for each in rivals)
-        least = min(max(self.served(each), default=0) for each in rivals)
-        if self.missed(plan) and max(self.missed(plan)) >= optimum:
-            assert max(self.served(plan), default=0) <= least + 1.001 * eps * abs(least)
-
-        loads = np.bincount([*itertools.chain(*plan)], minlength=len(self.capacity))
-        for losses in itertools.compress(self.losses, [not pair for pair in plan]):
-            idle = [pair for pair in losses if all(loads[c] < self.capacity[c] for c in pair)]
-            assert min(losses[pair] for pair in idle) == losses[()]
-        return optimum
-
-    def check_claims(self, solution, optimum, eps):
-        assert self.sign * solution.bound <= optimum + 1e-12 * abs(optimum)
-        assert solution.gap <= eps
-        assert solution.stats["stop"] == "proven"
-
-
-def plan_of(solution):
-    return tuple(() if pair[0] < 0 else tuple(pair) for pair in solution.assignment.tolist())
 
 
 METHODS = [
