@@ -1,8 +1,12 @@
 import math
 
+import numpy as np
 import pytest
 
 import foa_opt as foa
+from foa_opt.methods import brute_force
+from foa_opt.run import Run
+from tests.methods.plans import listed_problem, optimum_of
 from tests.truth import optimum, planted_optimum
 from tests.verify.cases import LAYOUTS, layout, objectives_of
 
@@ -20,6 +24,20 @@ def test_it_proves_the_optimum_or_infeasibility(name, n):
         else:
             assert solution.status == "optimal"
             assert solution.bound == solution.value == pytest.approx(best, rel=1e-9, abs=1e-12)
+
+
+@pytest.mark.parametrize("bottleneck", [False, True])
+@pytest.mark.parametrize(
+    "misses", [[math.inf] * 4, [2, math.inf, 4, 9]], ids=["forced", "missable"]
+)
+def test_it_does_so_under_any_capacities(misses, bottleneck):
+    for seed in range(10):
+        capacity = np.random.default_rng(seed).permutation([0, 1, 2, 2, 3])
+        problem, truth = listed_problem(seed, misses, bottleneck=bottleneck, capacity=capacity)
+        run = Run(problem)
+        brute_force.solve(run, None)
+        best = optimum_of(problem, truth)
+        assert run.loss == run.dual_bounds["search"] == pytest.approx(best, rel=1e-14)
 
 
 def test_it_pairs_two_left_cameras_where_that_is_best():

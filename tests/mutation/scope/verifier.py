@@ -1,13 +1,32 @@
 """The verifier and its certificates."""
 
-from tests.mutation.scope.part import Part
+from tests.mutation.scope.part import Part, named
 
 PARTS = {
     "rulings": Part(
         ["verify/claim.py", "verify/evidence.py", "verify/ruling.py"],
         ["verify/test_ruling.py"],
     ),
-    "verifier": Part(["verify/search.py", "verify/verifier.py"], ["verify"]),
+    "verifier": Part(
+        ["verify/search.py", "verify/verifier.py"],
+        [
+            "verify/test_search.py",
+            *named(
+                "verify/test_verifier.py",
+                "a_claim_of_infeasibility_is_tested",
+                "a_crowded_mast_forces_a_least_angle_of_zero",
+                "a_mast_that_is_just_not_crowded_forces_nothing",
+                "the_grounds_are_those_that_settled_it",
+                "eps_defaults_to_the_solutions_own_and_then_to_one_percent",
+                "a_stated_bound_is_no_proof",
+                "a_reference_is_evidence_on_both_sides",
+                "a_reference_is_not_trusted",
+                "the_bound_of_its_own_search_counts_only_from_an_exact_solver",
+                "bad_arguments_name_the_culprit",
+            ),
+            *named("verify/test_sites.py", "with_no_targets_the_empty_answer_is_optimal"),
+        ],
+    ),
     "certificates": Part(
         ["verify/certificates/*.py"],
         [
