@@ -1,11 +1,13 @@
 """`solve` says "optimal", "within eps", "infeasible" or "proven" only as far as its method got."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import foa_opt as foa
-from foa_opt.methods import exact
 from foa_opt.methods.fallback import GreedyFallback
+from foa_opt.methods.table import METHODS
 from foa_opt.run import Run
 from foa_opt.schema.cube_problem import CubeProblem
 from foa_opt.schema.proof import Proof
@@ -19,7 +21,13 @@ UNSTARTED = foa.Exact(warm_start=None)
 @pytest.fixture
 def searching_by(monkeypatch):
     """Call it with the search that `auto` and `exact` are to use."""
-    return lambda method: monkeypatch.setattr(exact, "solve", lambda run, *_, **__: method(run))
+
+    def use(search):
+        for name in ("auto", "exact"):
+            row = replace(METHODS[name], solve=lambda run, settings: search(run))
+            monkeypatch.setitem(METHODS, name, row)
+
+    return use
 
 
 @pytest.mark.parametrize(
