@@ -1,52 +1,136 @@
-"""The engines behind `auto` and `exact`."""
+"""The engines behind `auto` and `exact`. Their tests are tiny, so all kernels run as plain Python.
+
+Left out are the modules that only propose: an assignment, which the run validates and values anew,
+or prices, weights, sets or knots, of which any give a true bound.
+"""
 
 from tests.mutation.scope.part import Part
 
-PARTS = {
-    "triples": Part(
-        [
-            "engines/triples/dense.py",
-            "engines/triples/infeasibility.py",
-            "engines/triples/odd_sets.py",
-            "engines/triples/parts.py",
-            "engines/triples/reduction.py",
-            "engines/triples/relaxation.py",
-            "engines/triples/sinkhorn.py",
-            "engines/triples/steps.py",
-            "engines/triples/eviction.py",
-            "engines/triples/thresholds.py",
-            "numerics/column_generation.py",
-        ],
-        ["engines/triples", "engines/test_sum_bounds.py"],
-    ),
-    "tree": Part(
-        ["engines/triples/tree/*.py"],
-        [
-            "engines/triples/test_cut_short.py::test_a_tree_that_runs_out_of_nodes_proves_nothing",
-            "engines/triples/test_cut_short.py::test_sites_get_true_bounds_on_tiny_budgets",
-        ],
+
+def part(folder, modules, tests):
+    """`modules` gives each file in the folder its functions that no claim rests on."""
+    return Part(
+        [f"{folder}/{module}" for module in modules],
+        tests,
         kernels=True,
+        untrusted=[
+            f"{folder}/{module}:{name}" for module in modules for name in modules[module].split()
+        ],
+    )
+
+
+TRIPLES = "engines/triples"
+PARTS = {
+    "tree": part(
+        f"{TRIPLES}/tree",
+        {"bounding.py": "", "branching.py": "_subtree_size", "records.py": "", "search.py": ""},
+        [f"{TRIPLES}/test_tree.py"],
     ),
-    "engines": Part(
+    "prices": part(
+        TRIPLES,
+        {
+            # Only local search and beams use the cheapest columns.
+            "columns.py": "cheapest _cheapest targets_of",
+            "position_errors.py": "",
+            # `stage` keeps the prices at 0 or more, whatever moves they propose. The verifier
+            # checks a certificate's numbers.
+            "sinkhorn.py": "_scale likeliest numbers",
+            "odd_sets.py": "_straddled _leaks likeliest numbers",
+            # `losses` holds any penalty to the miss itself.
+            "penalties.py": "too_mild_for increase _first_surcharge",
+        },
+        [f"{TRIPLES}/test_prices.py"],
+    ),
+    "steps": part(
+        TRIPLES,
+        {
+            # These choose which prices go to `_report_bound`, and when, or look for answers.
+            "steps.py": "improve seating_of_incumbent _take_round _anneal _is_cold_enough _round "
+            "_cut _certificate _empty_seating adopt",
+        },
+        [f"{TRIPLES}/test_prices.py"],
+    ),
+    "reduction": part(TRIPLES, {"reduction.py": ""}, [f"{TRIPLES}/test_reduction.py"]),
+    "parts": part(
+        TRIPLES,
+        # Any first split will do, and the run validates an assignment.
+        {"parts.py": "_start_from _take"},
+        [f"{TRIPLES}/test_parts.py"],
+    ),
+    "dense": part(
+        TRIPLES,
+        {"dense.py": "polish", "relaxation.py": "affordable"},
+        [f"{TRIPLES}/test_dense.py"],
+    ),
+    "columns": part(
+        "numerics",
+        {
+            # `_scan` bounds any potentials. These only propose them.
+            "column_generation.py": "of _sample _solve_pool _pool_lp _with_trust_region "
+            "_cheapest_along"
+        },
         [
-            "engines/angles/bearings.py",
-            "engines/angles/steps.py",
-            "engines/bottleneck/__init__.py",
-            "engines/bottleneck/line/steps.py",
-            "engines/bottleneck/reduction.py",
-            "engines/bottleneck/steps.py",
-            "engines/bottleneck/threshold_bound.py",
-            "engines/ratios/__init__.py",
-            "engines/ratios/bucket_lp.py",
-            "engines/ratios/majorization.py",
-            "engines/ratios/steps.py",
-            "engines/threshold_search.py",
+            f"{TRIPLES}/test_dense.py::test_the_duals_prove_their_bound_and_no_cheap_triple_is_left_out"
         ],
+    ),
+    "thresholds": part(
+        "engines",
+        {
+            # Any threshold may be asked.
+            "threshold_search.py": "bisect_thresholds _next_threshold decisive_misses",
+            "triples/thresholds.py": "_tidy",
+            "triples/eviction.py": "contested _walk _oldest_holder",
+        },
+        [f"{TRIPLES}/test_thresholds.py"],
+    ),
+    "infeasibility": part(
+        TRIPLES,
+        # `_violator` counts what the flow finds.
+        {"infeasibility.py": "_network _walls_to_blame"},
+        [f"{TRIPLES}/test_infeasibility.py"],
+    ),
+    "ratios": part(
+        "engines/ratios",
+        {
+            "__init__.py": "",
+            # Any multipliers give a bound.
+            "majorization.py": "ideal_baselines trial_gap random_pairing rearrange _ideal_cost",
+            # These choose knots or round a flow, or make a certificate, which the verifier checks.
+            "bucket_lp.py": "coarse size exact rounds potentials certificate sample error refined "
+            "_errors _knots_of knots_certificate _interval_errors",
+            "sharpening.py": "",
+        },
+        ["engines/test_line_bounds.py"],
+    ),
+    "knots": part(
+        "numerics",
+        {"knots.py": "curve", "envelope.py": ""},
         [
-            "engines/bottleneck",
-            "engines/test_cut_short.py",
-            "engines/test_ratios.py",
-            "engines/test_sum_bounds.py",
+            "numerics/test_knots.py",
+            "engines/test_sum_bounds.py::test_lower_envelopes_agree_with_trying_every_line",
         ],
+    ),
+    "angles": part(
+        "engines/angles",
+        {
+            "bearings.py": "losses gains",
+            "steps.py": "improve bound_coarsely solve_exactly _report_assignment",
+        },
+        ["engines/test_line_bounds.py"],
+    ),
+    "bottleneck": part(
+        "engines/bottleneck",
+        {
+            "__init__.py": "close_gap",
+            "groups.py": "",
+            "reduction.py": "",
+            "separation.py": "reached_width refuted_width",
+            # These choose the weights that `try_weights` tests, or look for answers.
+            "steps.py": "narrow _weigh_hardest _weigh_all _first_bound _tighten _hold_auctions "
+            "_first_prices _distance_weights _batches",
+            "threshold_bound.py": "ascend",
+            "line/staircase.py": "",
+        },
+        ["engines/bottleneck/test_weights.py"],
     ),
 }
