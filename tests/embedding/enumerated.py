@@ -14,33 +14,21 @@ from tests.embedding.fuzz.truth import Truth
 from tests.embedding.hosts import host_of
 
 
-class Enumerated:
+class KnownHost:
     """A host and its truth, in base units.
 
     Attributes
     ----------
     optimum, size
         As in `Truth`.
+    tolerance
+        How far a bound may pass the optimum.
+    losses
+        The losses that its solutions have, in ascending order.
     least_with
         For each of the host's columns, the optimum where it is 1. For any but a block's binary,
         which has no bound of its own, it is -inf.
     """
-
-    def __init__(self, model):
-        truth = Truth(model)
-        self.host = host_of(Pyomo(model, Units.base(model)).model)
-        self.optimum = truth.optimum
-        self.size = truth.size
-        self.tolerance = BOUND_TOLERANCE * truth.size
-        self.losses = np.unique(truth.losses[np.isfinite(truth.losses)])
-        self.least_with = np.full(len(self.host.program.objective), -math.inf)
-        for place, block in enumerate(model.blocks):
-            others = tuple(axis for axis in range(len(model.blocks)) if axis != place)
-            losses = truth.losses.min(axis=others, initial=math.inf)
-            embedded = self.host.blocks[place]
-            for column, (target, pair) in zip(embedded.binaries, _choices(embedded), strict=True):
-                uses = block.each(target, [each == pair for each in block.choices[target]])
-                self.least_with[column] = losses[uses == 1].min(initial=math.inf)
 
     def judge_refusing(self, count):
         """A judge that refuses the points of the least losses, as if no heuristic had found them.
@@ -66,6 +54,26 @@ class Enumerated:
             assert search.value + search.constant <= self.optimum + gap
         elif search.done:
             assert self.optimum == math.inf
+
+
+class Enumerated(KnownHost):
+    """One of the fuzzer's descriptions, as Pyomo writes it."""
+
+    def __init__(self, model):
+        truth = Truth(model)
+        self.host = host_of(Pyomo(model, Units.base(model)).model)
+        self.optimum = truth.optimum
+        self.size = truth.size
+        self.tolerance = BOUND_TOLERANCE * truth.size
+        self.losses = np.unique(truth.losses[np.isfinite(truth.losses)])
+        self.least_with = np.full(len(self.host.program.objective), -math.inf)
+        for place, block in enumerate(model.blocks):
+            others = tuple(axis for axis in range(len(model.blocks)) if axis != place)
+            losses = truth.losses.min(axis=others, initial=math.inf)
+            embedded = self.host.blocks[place]
+            for column, (target, pair) in zip(embedded.binaries, _choices(embedded), strict=True):
+                uses = block.each(target, [each == pair for each in block.choices[target]])
+                self.least_with[column] = losses[uses == 1].min(initial=math.inf)
 
 
 @cache

@@ -23,6 +23,8 @@ def random_master(rng):
         limit = sum([unit] * rng.choice([1, 1, 2, 3])) + unit * rng.choice([0, 0, -1e-12, 0.1])
         rows.append(unit * row)
         ends.append((-INF, limit))
+    rows.append(np.append(-1.0 * (rng.random(len(GROUPS)) < 0.35), 0))
+    ends.append((-INF, rng.choice([-1, 1])))
     return master_of(program_of(rows, ends, [(0, 1)] * len(GROUPS) + [(-1, 1)], True), GROUPS)
 
 

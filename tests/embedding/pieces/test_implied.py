@@ -48,3 +48,15 @@ def test_only_what_does_not_fit_beside_a_shut_switch_is_tied_to_it():
 def test_a_floor_needs_each_sight_that_the_others_cannot_make_up_for():
     cuts = cuts_of([1, 0, 1, 0, 0, -2], (0, INF), (0, 1))
     assert sorted(cuts) == [[-1, 0, 0, 0, 0, 1, 0], [0, 0, -1, 0, 0, 1, 0]]
+
+
+def test_what_just_fits_beside_a_shut_switch_is_not_tied_to_it():
+    assert cuts_of([0.3, 0, 0, 0, 0, -0.1], (-INF, 0), (3, 4)) == []
+
+
+@pytest.mark.parametrize("bounds", [(0, INF), (-INF, 0)])
+def test_an_integer_with_no_end_gives_no_infinite_entry(bounds):
+    sign = 1 if bounds[1] else -1
+    program = program_of([[sign, -4]], [(-INF, 0)], [bounds, (0, 1)], True)
+    cuts = implied_bounds(master_of(program))
+    assert np.isfinite(np.append(cuts.matrix.data, cuts.limits)).all()

@@ -10,7 +10,7 @@ from foa_opt.embedding.pricing.restricted import solve_cheapest, solve_mip
 from foa_opt.embedding.pricing.state import HostSearch
 from foa_opt.schema.proof import Proof
 from tests.embedding.enumerated import with_hubs
-from tests.embedding.pieces.tiny import INF, master_of, program_of, tiny
+from tests.embedding.pieces.tiny import INF, host_of, master_of, program_of, tiny
 
 COSTS = np.array([9, 8, 7, 6, 5, 4, 3])
 CHOICES = len(COSTS)
@@ -104,3 +104,33 @@ def test_an_unbounded_master_is_not_called_infeasible():
     program = program_of([[1, -1, 1]], [(-INF, 1)], bounds, True, objective=[-1, 0, 1])
     master = master_of(program)
     assert solve_mip(HostSearch(master.host, Limits(1e-6)), master).bound == -INF
+
+
+def test_a_bound_that_a_solver_reports_on_its_way_is_its_own_below_the_bound_outside():
+    case = with_hubs(0)
+    search = HostSearch(case.host, Limits(1e-6), lambda point: None)
+    solve_mip(search, Master.of(case.host), outside=10 * case.optimum)
+    assert -INF < search.bound <= case.optimum
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+@pytest.mark.parametrize(
+    ("point", "gap", "is_closed"),
+    [
+        ((1, 1, 0), 1e-13, True),
+        ((1, 1, 0), 1e-7, False),
+        ((1e6, 1e6, 0), 1e-5, False),
+        ((1 + 1e-6, 1, 0), 1e-13, False),
+    ],
+)
+def test_only_at_a_value_of_zero_may_a_gap_that_no_cost_shows_stand_for_eps(
+    point, gap, is_closed, unit
+):
+    """The first two costs cancel. The gap must be small beside their terms, and beside any cost."""
+    program = program_of([], [], [(0, 1e6), (0, 1e6), (0, 1)], True, unit * np.array([1, -1, 1]))
+    search = HostSearch(host_of(program), Limits(1e-9))
+    search.new_incumbent(np.array(point, float))
+    search.new_bound(search.value - unit * gap, Proof.MIP)
+    restricted._close(search)
+    assert search.done == is_closed
+    assert (search.obstacle is None) == is_closed
