@@ -285,6 +285,13 @@ def small(seed, **kind):
     return SmallHost(seed, **kind)
 
 
+def alone(embedding):
+    """The host that is one block and no more."""
+    program = embedding.program
+    block = Block(embedding, np.arange(len(program.lower)))
+    return Host.of(program, [block], np.ones(len(program.row_lower), bool))
+
+
 def feasible(count, **kind):
     """The seeds below `count` whose hosts have a solution, each with its host."""
     cases = [(seed, small(seed, **kind)) for seed in range(count)]

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import foa_opt as foa
-from foa_opt.embedding.host import Block, Host
 from foa_opt.embedding.limits import Limits
 from foa_opt.embedding.pricing import bare_answers
 from foa_opt.embedding.pricing.bare_answers import BareAnswers
@@ -15,7 +14,7 @@ from foa_opt.embedding.pricing.open_triples import OpenTriples
 from foa_opt.embedding.pricing.state import HostSearch
 from foa_opt.embedding.sights import SightsEmbedding
 from foa_opt.schema.proof import Proof
-from tests.embedding.pieces.small import small
+from tests.embedding.pieces.small import alone, small
 from tests.embedding.pieces.tiny import INF
 
 
@@ -62,10 +61,7 @@ TWINS = foa.Instance([0, 1, 10, 11], [(3, 14.9), (8, 14.9)])
 
 def bound_at_three_times(embedding, least_loss):
     """The bound on a host whose objective is three times the block's value."""
-    program = embedding.program
-    block = Block(embedding, np.arange(len(program.lower)))
-    host = Host.of(program, [block], np.ones(len(program.row_lower), bool))
-    lifted = Lifted(host, 3 * program.objective, 0)
+    lifted = Lifted(alone(embedding), 3 * embedding.program.objective, 0)
     choices = OpenTriples(lifted, lifted.program, lambda: None)
     return BareAnswers(None, True, [least_loss], []).bound_on(choices)
 

@@ -7,10 +7,11 @@ import foa_opt as foa
 from foa_opt.embedding import reduction
 from foa_opt.embedding.limits import Limits
 from foa_opt.embedding.model import Embedding
+from foa_opt.embedding.pricing.unlisted import UnlistedSearch
 from foa_opt.embedding.reduction import reduce, reduce_alone, reduction_limits
 from foa_opt.schema.proof import Proof
 from tests.embedding.pieces.omniscient import with_listing
-from tests.embedding.pieces.small import feasible, holds
+from tests.embedding.pieces.small import feasible, holds, small
 from tests.embedding.pieces.tiny import INF
 from tests.truth import optimum
 
@@ -23,6 +24,9 @@ def reduced(case, monkeypatch, start, sign, left_out=0):
     def carry_out(search, *_, **__):
         if start is not None:
             search.keep(start)
+        if case.optimum == INF:
+            search.new_bound(INF, Proof.SEARCH)
+            return UnlistedSearch(search)
         if case.host.sight_blocks:
             return with_listing(case, search, left_out)
         search.choice_bounds = case.least_with - case.host.constant
@@ -76,14 +80,40 @@ def test_what_must_stay_is_a_solution_of_the_reduced_model(kind, left_out, monke
 
 
 def test_each_sight_that_a_reduction_leaves_free_is_tied(monkeypatch):
-    for seed, case in feasible(24):
-        _, fixed, ties = reduced(case, monkeypatch, case.ranked(1), 1)
+    """In a host with no solution, that includes those which the user has fixed at 1."""
+    for seed in range(24):
+        case = small(seed)
+        start = case.ranked(1) if case.optimum < INF else None
+        _, fixed, ties = reduced(case, monkeypatch, start, 1)
+        assert (case.host.program.lower[fixed] == 0).all(), seed
         for tie in ties:
             count = tie.embedding.sight_count
             sights = case.host.blocks[tie.place].columns[:count]
             is_free = (case.host.program.upper[sights] > 0) & ~np.isin(sights, fixed)
             is_tied = (tie.embedding.program.matrix[:, :count].toarray() < 0).any(axis=0)
             assert (is_tied == is_free).all(), seed
+
+
+@pytest.mark.parametrize("tied", [False, True])
+def test_once_eps_is_proven_one_triple_is_kept_for_each_target(tied, monkeypatch):
+    for seed, case in feasible(9, tied=tied):
+        cut, *_ = reduced(case, monkeypatch, case.ranked(0), 1)
+        targets = sum(block.embedding.problem.n for block in case.blocks)
+        held = np.count_nonzero(case.host.program.lower[case.host.own_columns] == 1)
+        assert targets - held <= cut.kept <= targets, seed
+
+
+@pytest.mark.parametrize(("excess", "is_proven"), [(1e-9, True), (-INF, False)])
+def test_the_bound_is_none_or_at_most_the_value(excess, is_proven, monkeypatch):
+    case = small(1, sights=False)
+
+    def carry_out(search, *_, **__):
+        search.keep(case.ranked(0))
+        search.new_bound(search.value + excess, Proof.MIP)
+
+    monkeypatch.setattr(reduction, "carry_out", carry_out)
+    cut = reduce(case.host, None, Limits(EPS), 1, None, lambda *edit: None)
+    assert cut.bound <= cut.value if is_proven else cut.bound is None
 
 
 def test_without_the_models_objective_every_solution_stays(monkeypatch):

@@ -62,7 +62,7 @@ def test_a_cut_has_only_an_upper_end_and_no_multiplier_yet():
 def test_fixed_terms_may_fill_a_row_to_the_last_digit_and_no_further(limit, fits, sign):
     ends = sorted([-sign * INF, sign * limit])
     program = program_of([sign * np.array([0.1, 0.2, 1])], [ends], [(1, 1), (1, 1), (0, 1)], True)
-    assert holds(master_of(program).program, np.zeros((1, 1)))[0] == fits
+    assert holds(master_of(program).program, np.array([[0.0], [1]])).tolist() == [fits, False]
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
+import foa_opt as foa
+from foa_opt.embedding.host import Block, Host
 from foa_opt.embedding.limits import Limits
+from foa_opt.embedding.model import Embedding
 from foa_opt.embedding.pricing import relaxation
 from foa_opt.embedding.pricing.assignment import InnerAssignment
 from foa_opt.embedding.pricing.heuristics import solve_without_side_rows
@@ -11,7 +14,8 @@ from foa_opt.embedding.pricing.master import Master
 from foa_opt.embedding.pricing.presolve import presolve
 from foa_opt.embedding.pricing.relaxation import ListedChoices, Relaxed, generate_columns
 from foa_opt.embedding.pricing.state import HostSearch
-from tests.embedding.pieces.small import feasible
+from tests.embedding.enumerated import with_extras
+from tests.embedding.pieces.small import alone, feasible
 from tests.embedding.pieces.tiny import INF, master_of, program_of, tiny
 
 
@@ -36,6 +40,24 @@ def test_each_solution_holds_an_assignment_that_costs_no_more_than_its_choices(e
             assert problem.value(assignment) == pytest.approx(losses[chosen].sum()), seed
 
 
+@pytest.mark.parametrize("unit", [0.1, 3])
+def test_a_cameras_row_gives_the_same_capacity_in_any_unit(unit):
+    host = alone(Embedding(foa.generate("uniform", 3), None))
+    program = host.program
+    scaled = {name: unit * getattr(program, name) for name in ("matrix", "row_lower", "row_upper")}
+    assert InnerAssignment(Master.of(host.changed(**scaled))).capacity.tolist() == [1] * 6
+
+
+def test_no_two_blocks_share_a_camera_and_a_miss_has_none():
+    embedding = Embedding(foa.Instance([0, 5], [(2, 3)], miss_cost=9), None)
+    rows = np.kron(np.eye(2), embedding.program.matrix.toarray())
+    ends = 2 * [*zip(embedding.program.row_lower, embedding.program.row_upper, strict=True)]
+    blocks = [Block(embedding, np.array(columns)) for columns in ([0, 1], [2, 3])]
+    host = Host.of(program_of(rows, ends, [(0, 1)] * 4, True), blocks, np.ones(len(ends), bool))
+    cameras = InnerAssignment(Master.of(host)).cameras
+    assert cameras.T.tolist() == [[0, 1], [-1, -1], [2, 3], [-1, -1]]
+
+
 def test_the_engines_bound_counts_the_other_terms_at_their_least():
     tight = 0
     for seed, case, master in presolved(30):
@@ -45,6 +67,13 @@ def test_the_engines_bound_counts_the_other_terms_at_their_least():
         assert bound <= case.optimum + 1e-13 * case.size, seed
         tight += bound > case.optimum - 0.02 * case.size
     assert tight > 5
+
+
+def test_a_term_with_no_price_adds_nothing_to_the_engines_bound():
+    case = with_extras((-5, 3, 1), (-INF, INF, 0), (-2, 4, -3))
+    search = HostSearch(case.host, Limits(1e-6), lambda point: None)
+    solve_without_side_rows(search, InnerAssignment(Master.of(case.host)), exact=True)
+    assert case.optimum - 1 < search.bound <= case.optimum
 
 
 def rounds(master):

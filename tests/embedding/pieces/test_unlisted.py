@@ -1,5 +1,7 @@
 """A search that lists only some triples claims no more than holds for all of them."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -16,13 +18,16 @@ from tests.embedding.pieces.small import feasible, small
 from tests.embedding.pieces.tiny import INF
 
 
-def searched(case, *, refused=0, exact=True, eps=1e-6):
+def searched(
+    case,
+    *,
+    refused=0,
+):
     """The steps of a large model, where so many of the best losses are never found."""
-    search = HostSearch(case.host, Limits(eps), case.judge_refusing(refused) if refused else None)
-    steps = UnlistedSearch(search)
+    search = HostSearch(case.host, Limits(1e-6), case.judge_refusing(refused) if refused else None)
     with as_if_large():
-        steps.solve(None, exact=exact)
-    return steps
+        UnlistedSearch(search).solve(None, exact=True)
+    return search
 
 
 @pytest.mark.parametrize("left_out", [0, 2, -1])
@@ -62,7 +67,7 @@ def test_the_bounds_of_a_search_for_any_point_of_a_listing_stay_its_own():
 @pytest.mark.parametrize("seed", [7, 9, 18, 21, 31, 35, 50])
 def test_no_bound_passes_an_optimum_that_is_never_found(seed):
     case = small(seed)
-    search = searched(case, refused=2).search
+    search = searched(case, refused=2)
     case.check(search)
     assert not search.done
 
@@ -70,7 +75,7 @@ def test_no_bound_passes_an_optimum_that_is_never_found(seed):
 @pytest.mark.parametrize("seed", [0, 4, 7, 35, 49])
 def test_the_search_ends_at_the_optimum_or_finds_that_there_is_none(seed):
     case = small(seed)
-    search = searched(case).search
+    search = searched(case)
     case.check(search)
     assert search.done
 
@@ -84,15 +89,28 @@ def test_a_small_or_tied_host_is_listed_whole(tied):
     assert search.done
 
 
+def test_the_prices_of_tied_triples_count_however_many_there_are():
+    case = small(7, tied=True)
+    block = case.host.blocks[0]
+    objective = case.host.program.objective.copy()
+    objective[block.columns[block.embedding.value_column + 1 :]] = -case.size
+    search = HostSearch(case.host.changed(objective=objective), Limits(1e-6), lambda point: None)
+    with as_if_large():
+        UnlistedSearch(search).solve(None, exact=False)
+    optimum = (case.points[case.loss_at < INF] @ objective).min()
+    assert -INF < search.with_constant(search.bound) <= optimum
+
+
+@pytest.mark.parametrize("route", [nullcontext, as_if_large])
 @pytest.mark.parametrize("has_point", [False, True])
-def test_a_host_with_a_ray_is_infeasible_only_if_it_has_no_point(has_point):
+def test_a_host_with_a_ray_is_infeasible_only_if_it_has_no_point(has_point, route):
     model = pyomo_model(foa.generate("uniform", 2), formulation="sights")
     model.gain = pyo.Var(bounds=(0, None))
     model.goal.expr -= model.gain
     sights = sum(model.foa.watches(camera, 0) for camera in range(3))
     model.odd = pyo.Constraint(expr=2 * sights == (4 if has_point else 3))
     search = HostSearch(host_of(model), Limits(1e-6))
-    with as_if_large():
+    with route():
         UnlistedSearch(search).solve(None, exact=True)
     assert search.has_ray
     assert (search.point is not None) == has_point
