@@ -10,8 +10,10 @@ from foa_opt.earlier.pairings import Pairings
 from foa_opt.engines import angles, ratios
 from foa_opt.engines.angles.bearings import SideBearings, bound_by_potentials
 from foa_opt.engines.ratios import sharpening
+from foa_opt.engines.ratios import steps as ratio_steps
 from foa_opt.engines.ratios.bucket_lp import BucketLp, slope_table
 from foa_opt.engines.ratios.majorization import majorization
+from foa_opt.numerics import column_generation
 from foa_opt.numerics.column_generation import Duals
 from foa_opt.numerics.knots import Knots
 from foa_opt.run import Run
@@ -65,23 +67,26 @@ def test_where_each_value_is_a_knot_the_columns_are_the_finite_triples():
 
 @pytest.mark.parametrize("family", ["uniform", "multiscale", "clustered"])
 @pytest.mark.parametrize("most_knots", [0, 99])
-def test_sharpened_potentials_prove_their_bound_on_every_triple(family, most_knots, monkeypatch):
+def test_sharpened_potentials_prove_their_bound_on_every_triple_of_knots(
+    family, most_knots, monkeypatch
+):
+    """The knots are so uneven that some slopes rise, which the envelopes must not see."""
     monkeypatch.setattr(sharpening, "MAX_SIDE_KNOTS", most_knots)
     pairings = Pairings(Problem(foa.generate(family, 14), RATIOS))
-    lp = BucketLp(*(Knots(axis, axis[[0, 1, 2, 9, 13]]) for axis in pairings.values))
-    scale = pairings.cost(np.indices((14, 14))[0, :, :2].T) / 14
-    duals = Duals(scale * np.random.default_rng(0).normal(0, 0.2, 10), None, None)
+    lp = BucketLp(*(Knots(axis, axis[[0, 1, 2, 9, 10, 13]]) for axis in pairings.values))
+    left, right, depths = map(sharpening._finer, lp.axes)
+    slopes = np.minimum.accumulate(np.minimum.accumulate(slope_table(left, right)), axis=1)
+    for seed in range(4):
+        guesses = np.random.default_rng(seed).normal(0, depths.at[-1] * np.ptp(slopes), 12)
 
-    bound, certificate = sharpening.sharpen(lp, duals)
+        bound, certificate = sharpening.sharpen(lp, Duals(guesses, None, None))
 
-    left, right, depths = pairings.values
-    numbers = certificate.numbers
-    on_left = np.interp(left, left[numbers["left_ranks"].astype(int)], numbers["left_potentials"])
-    on_right = np.interp(
-        right, right[numbers["right_ranks"].astype(int)], numbers["right_potentials"]
-    )
-    priced = depths[:, None, None] / (left[:, None] + right) - on_left[:, None] - on_right
-    assert -np.inf < bound <= priced.min(axis=(1, 2)).sum() + on_left.sum() + on_right.sum()
+        on_left = certificate.numbers["left_potentials"]
+        on_right = certificate.numbers["right_potentials"]
+        priced = depths.at[:, None, None] * slopes - on_left[:, None] - on_right
+        exact = depths.supply @ priced.min(axis=(1, 2))
+        exact += left.supply @ on_left + right.supply @ on_right
+        assert exact - 1e-8 * np.abs(guesses).sum() < bound < exact
 
 
 def test_majorization_is_true_and_on_a_planted_instance_tight():
@@ -91,6 +96,22 @@ def test_majorization_is_true_and_on_a_planted_instance_tight():
     planted = foa.generate("planted", 9)
     best = planted_optimum(planted)
     assert best * (1 - 1e-9) < majorization(Pairings(Problem(planted, RATIOS))).bound < best
+
+
+@pytest.mark.parametrize("instance", [LINES[1], foa.generate("multiscale", 4)])
+def test_the_steps_for_ratios_report_true_bounds_beside_a_poor_answer(instance, monkeypatch):
+    for name in "_descend", "_anneal", "_walk_ejection_chains", "_round":
+        monkeypatch.setattr(ratio_steps, name, lambda *arguments: None)
+    monkeypatch.setattr(ratio_steps, "_worth_sharpening", lambda *arguments: True)
+    monkeypatch.setattr(ratio_steps, "WITHIN_REACH", 1e12)
+    monkeypatch.setattr(ratio_steps, "MAX_KNOTS", 0)
+    monkeypatch.setattr(column_generation, "MAX_ROUNDS", 1)
+    run = Run(Problem(instance, RATIOS))
+
+    ratios.relax(run)
+
+    assert run.stats["knots"]
+    assert_true_claims(run, optimum(instance, RATIOS))
 
 
 @pytest.mark.parametrize(("cameras", "infeasible"), [([0, 1, 1, 2], False), ([0, 1, 1, 1], True)])

@@ -27,6 +27,7 @@ NEAR = foa.Instance([3.1, 0.2, 1.7, 4.5, 1.1, 2.6], [(1, 0.5), (3.5, -0.4), (2.2
 PLANE = foa.Instance(
     [(0, 0), (9, 1), (4, 8), (7, 6), (1, 5), (5, -2), (8, 9)], [(4.1, 3.3), (13, 5.2), (12.3, 2)]
 )
+BETWEEN_CAMERAS = foa.Instance([0, 2, 3, 5, 8, 9], [(1, 0), (2.5, 0), (8.5, 0)])
 ON_A_LINE = [(line, objective) for line in (FAR, NEAR) for objective in BOTTLENECKS]
 CASES = [*ON_A_LINE, (PLANE, ANGLE), (PLANE, COSECANT)]
 SIDED = ON_A_LINE[:-1]
@@ -65,7 +66,7 @@ def test_the_sides_are_relied_on_only_where_wider_is_better():
     assert [case for case in CASES if steps._pairs_cross_the_middle(Problem(*case))] == SIDED
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", [*CASES, (BETWEEN_CAMERAS, ANGLE)])
 def test_a_need_counts_a_pair_that_is_only_just_wide_enough(case):
     pairs, losses, _ = truth(*case)
     run = Run(Problem(*case))
@@ -81,7 +82,32 @@ def test_a_need_counts_a_pair_that_is_only_just_wide_enough(case):
         need, _, _ = cheapest_pair(projections, target, width, prices, queue)
 
         assert need == pair_prices.min(where=losses[target] < threshold, initial=np.inf)
-        assert loss_of(run.problem, width) == pytest.approx(threshold, rel=1e-12)
+        assert width == 0 or loss_of(run.problem, width) == pytest.approx(threshold, rel=1e-12)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_rounding_in_the_bearings_keeps_no_pair_out_of_a_need(side):
+    """The cameras all lie to one side of the nearest, from which bearings are taken."""
+    rng = np.random.default_rng(0)
+    cameras = np.vstack([(0, 1), rng.uniform(1, 9, (9, 2)) * [side, 1]])
+    run = Run(Problem(foa.Instance(cameras, [(0, 0)]), ANGLE))
+    projections = project(run, np.arange(10), np.arange(1))
+    for pair in itertools.combinations(range(10), 2):
+        width = cost(ANGLE, *cameras[list(pair)], (0, 0))
+        prices = 1.0 - np.isin(range(10), pair)
+
+        assert cheapest_pair(projections, 0, width, prices, np.empty(10, np.int64))[0] == 0
+
+
+def test_only_a_width_of_zero_has_an_infinite_ratio():
+    problem = Problem(FAR, RATIO)
+    assert [loss_of(problem, width) for width in (0, 1, 2)] == [np.inf, 1, 0.5]
+
+
+def test_weights_on_a_line_rise_outward_from_zero():
+    groups = CameraGroups.outermost(Problem(FAR, RATIO), 3)
+    weights = groups.normalised(np.array([5.0, 7, 3, 2, 9, 6]))
+    assert weights.tolist() == [0.5, 0.5, 0, 0, 1, 1]
 
 
 @pytest.mark.parametrize(
@@ -103,6 +129,22 @@ def test_any_weights_refute_only_what_they_prove_of_all_pairs(case, outer, monke
 
         assert_the_weights_refute_the_bound(run, case)
     assert bound.weights.any() or case not in SIDED[:3]
+
+
+@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("hardest", [0, 100])
+def test_the_steps_leave_out_no_pair_that_an_optimum_may_need(case, hardest, monkeypatch):
+    for name in "narrow_on_a_line", "_hold_auctions":
+        monkeypatch.setattr(steps, name, lambda *arguments, **keywords: None)
+    monkeypatch.setattr(steps, "trade", lambda run, start: start)
+    monkeypatch.setattr(steps, "HARDEST", hardest)
+    monkeypatch.setattr(steps, "ASCENT_STEPS", [0.3])
+    monkeypatch.setattr(steps, "LEAST_BATCHES", 4)
+    run = Run(Problem(*case), eps=0.01)
+
+    steps.narrow(run, np.arange(6).reshape(3, 2))
+
+    assert_the_weights_refute_the_bound(run, case)
 
 
 @pytest.mark.parametrize("case", SIDED)
@@ -133,15 +175,16 @@ def test_needs_that_only_rounding_puts_over_the_supply_refute_nothing():
 def test_any_weights_keep_an_optimum_among_the_useful_triples(case):
     *_, best = truth(*case)
     run = Run(Problem(*case))
+    losses = run.problem.losses(*run.problem.pairs(), np.arange(3)[:, None])
     off_centre = np.abs(case[0].cameras - case[0].cameras.mean(axis=0)).sum(axis=1)
-    for weights in np.zeros(case[0].m), np.full(case[0].m, 0.1), off_centre, off_centre**4:
+    for weights in np.zeros(case[0].m), np.full(case[0].m, 1e9 / 7), off_centre, off_centre**4:
         triples, level = reduction.useful_triples(run, best + 1e-9, weights)
 
         held = np.column_stack([triples.first, triples.second])
         assignments = itertools.product(*(held[triples.target == k] for k in range(3)))
         assert any(len(np.unique(rows)) == 6 for rows in assignments)
         assert run.problem.losses(*held.T, triples.target).max() < best + 1e-9
-        assert level > best
+        assert level == losses[losses >= best + 1e-9].min()
 
 
 @pytest.mark.parametrize("case", CASES[::2])

@@ -85,3 +85,20 @@ def test_a_search_that_lacks_the_optimum_proves_no_more_than_its_limit(nodes):
         search_exactly(search, MipSettings(nodes=nodes))
 
         assert_true_claims(search.run, case.best)
+
+
+@pytest.mark.parametrize("dear", ["seating", "prices"])
+def test_a_tree_claims_none_of_the_digits_that_large_terms_may_have_rounded_away(dear, monkeypatch):
+    """The margin is then as wide as the gaps between assignments."""
+    monkeypatch.setattr(reduction, "FIRST_TREE_COLUMNS", 99)
+    for case in FEASIBLE:
+        search = started(case, -1)
+        large = 1e10 * np.abs(case.pair_losses[:, :-1]).max()
+        if dear == "seating":
+            search.seating.losses[0] = large
+        else:
+            search.prices[0] = large
+
+        branch_and_bound(Shortlist(search), 200)
+
+        assert_true_claims(search.run, case.best)

@@ -47,8 +47,24 @@ def test_a_walk_refutes_no_threshold_over_the_optimum():
             finding = thresholds._decide(run, columns, 8, threshold)
             if isinstance(finding, Refutation):
                 assert threshold == finding.level == case.best
+                assert len(finding.weights) == run.problem.m
                 refuted += 1
     assert refuted >= 5
+
+
+@pytest.mark.parametrize("highest_price", [0, 3])
+def test_nor_does_one_that_seats_nobody_at_any_prices(highest_price, monkeypatch):
+    rng = np.random.default_rng(0)
+
+    def only_raise_prices(seating, columns, prices, *rest):
+        prices[:-1] += highest_price * rng.random(len(prices) - 1)
+
+    monkeypatch.setattr(eviction, "_walk", only_raise_prices)
+    for case in CASES:
+        if case.best < np.inf:
+            run = case.run()
+            columns = all_columns(run.problem, run.check)
+            assert thresholds._decide(run, columns, 8, np.nextafter(case.best, np.inf)) is None
 
 
 @pytest.mark.parametrize("contested", [[1, 1, 0, 0], [1, 1, 1, 1]])
@@ -77,6 +93,17 @@ def test_a_bisection_claims_nothing_false(start):
         assert_true_claims(run, case.best)
 
 
+def test_the_exact_search_ends_at_the_optimum_from_the_worst_answer():
+    for case in CASES[-4:]:
+        run = case.run(start=-1)
+
+        thresholds.close_gap(run, all_columns(run.problem, run.check), MipSettings())
+
+        assert run.done
+        assert run.loss == case.best
+        assert_true_claims(run, case.best)
+
+
 @pytest.mark.parametrize("weights", [None, np.zeros(8)])
 def test_a_refutation_reports_its_level_in_the_objectives_own_sense(weights):
     for case in CASES:
@@ -85,6 +112,7 @@ def test_a_refutation_reports_its_level_in_the_objectives_own_sense(weights):
         Refutation(case.best, Proof.SEARCH, weights).report(run)
 
         assert run.dual_bounds[Proof.SEARCH] == pytest.approx(case.best, rel=1e-10, abs=0)
+        assert run.infeasible or (run.certificate is None) == (weights is None)
         assert_true_claims(run, case.best)
 
 

@@ -21,6 +21,16 @@ def part(folder, modules, tests):
 
 TRIPLES = "engines/triples"
 PARTS = {
+    "routes": part(
+        "engines",
+        {
+            "__init__.py": "",
+            "triples/__init__.py": "",
+            # `solve_sparse_lp` keeps the prices at 0 or more, whatever these make of the LP.
+            "triples/simplex.py": "_has_sides _is_local _pivot",
+        },
+        ["engines/test_routes.py"],
+    ),
     "tree": part(
         f"{TRIPLES}/tree",
         {"bounding.py": "", "branching.py": "_subtree_size", "records.py": "", "search.py": ""},
@@ -46,7 +56,7 @@ PARTS = {
         {
             # These choose which prices go to `_report_bound`, and when, or look for answers.
             "steps.py": "improve seating_of_incumbent _take_round _anneal _is_cold_enough _round "
-            "_cut _certificate _empty_seating adopt",
+            "_cut _certificate _empty_seating",
         },
         [f"{TRIPLES}/test_prices.py"],
     ),
@@ -69,9 +79,7 @@ PARTS = {
             "column_generation.py": "of _sample _solve_pool _pool_lp _with_trust_region "
             "_cheapest_along"
         },
-        [
-            f"{TRIPLES}/test_dense.py::test_the_duals_prove_their_bound_and_no_cheap_triple_is_left_out"
-        ],
+        [f"{TRIPLES}/test_dense.py"],
     ),
     "thresholds": part(
         "engines",
@@ -99,6 +107,9 @@ PARTS = {
             "bucket_lp.py": "coarse size exact rounds potentials certificate sample error refined "
             "_errors _knots_of knots_certificate _interval_errors",
             "sharpening.py": "",
+            # These look for answers, or choose what is worth trying.
+            "steps.py": "narrow _worth_rearranging _worth_sharpening _round _error_to_keep "
+            "_descend _anneal _walk_ejection_chains _best_pairing _open_gap _allowed_gap",
         },
         ["engines/test_line_bounds.py"],
     ),
@@ -126,8 +137,8 @@ PARTS = {
             "reduction.py": "",
             "separation.py": "reached_width refuted_width",
             # These choose the weights that `try_weights` tests, or look for answers.
-            "steps.py": "narrow _weigh_hardest _weigh_all _first_bound _tighten _hold_auctions "
-            "_first_prices _distance_weights _batches",
+            "steps.py": "_first_bound _tighten _hold_auctions _first_prices _distance_weights "
+            "_batches",
             "threshold_bound.py": "ascend",
             "line/staircase.py": "",
         },
