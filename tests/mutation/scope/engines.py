@@ -36,7 +36,7 @@ PARTS = {
         {"bounding.py": "", "branching.py": "_subtree_size", "records.py": "", "search.py": ""},
         [f"{TRIPLES}/test_tree.py"],
     ),
-    "prices": part(
+    "triple-prices": part(
         TRIPLES,
         {
             # Only local search and beams use the cheapest columns.
@@ -51,7 +51,7 @@ PARTS = {
         },
         [f"{TRIPLES}/test_prices.py"],
     ),
-    "steps": part(
+    "sum-search": part(
         TRIPLES,
         {
             # These choose which prices go to `_report_bound`, and when, or look for answers.
@@ -60,7 +60,7 @@ PARTS = {
         },
         [f"{TRIPLES}/test_prices.py"],
     ),
-    "reduction": part(TRIPLES, {"reduction.py": ""}, [f"{TRIPLES}/test_reduction.py"]),
+    "shortlist": part(TRIPLES, {"reduction.py": ""}, [f"{TRIPLES}/test_reduction.py"]),
     "parts": part(
         TRIPLES,
         # Any first split will do, and the run validates an assignment.
@@ -72,7 +72,7 @@ PARTS = {
         {"dense.py": "polish", "relaxation.py": "affordable"},
         [f"{TRIPLES}/test_dense.py"],
     ),
-    "columns": part(
+    "column-generation": part(
         "numerics",
         {
             # `_scan` bounds any potentials. These only propose them.
