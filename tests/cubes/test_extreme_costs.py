@@ -44,6 +44,14 @@ def test_constants_that_cancel_hide_no_better_plan(spare, maximise):
         assert foa.verify(cube, runner_up, eps=1e-6).result == "refuted"
 
 
+def test_constants_that_cancel_hide_none_in_a_tiny_unit():
+    for seed in range(3):
+        costs = cancelling(seed, spare=0)
+        optimum, _ = ranked(costs)[0]
+        found = foa.solve(foa.Cube(2.0**-200 * costs), method="brute-force")
+        assert found.bound == 2.0**-200 * optimum
+
+
 def test_brute_force_allows_for_rounding_where_exact_sums_take_too_long(monkeypatch):
     monkeypatch.setattr(brute_force, "LOAD_STEP_LIMIT", 0)
     costs = cancelling(0, spare=0)

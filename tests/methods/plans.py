@@ -29,7 +29,9 @@ class Truth:
     """The losses of plans, from each target's costs."""
 
     def __init__(self, choices, capacity, sign):
-        self.losses = [{pair: sign * cost for pair, cost in each.items()} for each in choices]
+        self.losses = [
+            {(): math.inf} | {pair: sign * cost for pair, cost in each.items()} for each in choices
+        ]
         self.capacity = list(capacity)
         self.sign = sign
         self.plans = list(every_plan(choices, self.capacity))
@@ -83,6 +85,30 @@ class Truth:
             assert min(losses[pair] for pair in idle) == losses[()]
         return optimum
 
+    def check_shortage(self, plan, eps):
+        """Where a miss may fix a bottleneck's value, the plan misses least, then serves best."""
+        hopeful = [k for k, each in enumerate(self.losses) if min(each.values()) < each[()]]
+        # The cost of a miss is its weight. Gains, and costs that lie far apart, have others.
+        weights = [self.losses[k][()] for k in hopeful if self.losses[k][()] < math.inf]
+        if not weights or not 0 < max(weights) <= 1000 * min(weights):
+            return
+
+        def value(each):
+            return max(self.losses[k][each[k]] for k in hopeful)
+
+        def weight(each):
+            return sum(self.losses[k][()] for k in hopeful if not each[k])
+
+        def is_useful(each):
+            return all(self.losses[k][p] < self.losses[k][()] for k, p in enumerate(each) if p)
+
+        rivals = [each for each in self.plans if is_useful(each) and value(each) <= value(plan)]
+        if all(plan[k] or self.losses[k][()] < min(map(value, rivals)) for k in hopeful):
+            return
+        assert weight(plan) <= 1.001 * min(map(weight, rivals))
+        least = min(max(self.served(each)) for each in rivals if weight(each) <= weight(plan))
+        assert max(self.served(plan)) <= least + 1.001 * eps * abs(least)
+
     def check_claims(self, solution, optimum, eps):
         assert self.sign * solution.bound <= optimum + 1e-12 * abs(optimum)
         assert solution.gap <= eps
@@ -107,11 +133,12 @@ def rows_of(plan):
     return np.array([pair or (-1, -1) for pair in plan])
 
 
-def grudging_search(run):
+def grudging_search(run, first_gap=0.0):
     """Report the optimum as a bound, and then the worst plan that ends the run.
 
     A real search mostly finds an optimum, which hides a gap that is too wide. This one uses up all
-    the gap that it is given, and its bound has no room to rise.
+    the gap that it is given, and its bound has no room to rise. With a `first_gap` it begins with a
+    bound that is weaker by that share, which hides no bound that comes from elsewhere.
     """
     problem = run.problem
     sign = problem.objective.sign
@@ -121,27 +148,34 @@ def grudging_search(run):
         return
     combine = max if problem.objective.bottleneck else math.fsum
     by_loss = {combine(truth.served(plan) + truth.missed(plan)): plan for plan in truth.plans}
-    run.new_bound(sign * min(by_loss), proof=Proof.SEARCH)
+    optimum = min(by_loss)
+    for bound in (optimum - first_gap * abs(optimum), optimum):
+        if not run.done:
+            run.new_bound(sign * bound, proof=Proof.SEARCH)
     for loss in sorted(by_loss, reverse=True):
-        if loss < run.loss and not run.done:
+        may_end = loss - optimum <= run.eps * abs(optimum) + run.absolute_gap
+        if may_end and loss < run.loss and not run.done:
             run.new_incumbent(rows_of(by_loss[loss]))
 
 
-def listed_problem(seed, miss_losses, *, bottleneck, capacity=None):
-    """Four targets, five cameras, and the `Truth`. The seed picks the sense and who is unseen."""
-    rng = np.random.default_rng(seed)
-    sign = -1 if seed % 2 else 1
-    every_triple = [(*pair, k) for pair in itertools.combinations(range(5), 2) for k in range(4)]
-    first, second, target = np.array(every_triple).T
-    # Some targets' pairs are poor enough for a cheap miss to beat them.
-    losses = rng.uniform(1, 2, len(target)) * rng.choice([1, 1, 3], 4)[target]
-    allowed = rng.random(len(target)) < 0.5
-    if seed % 3 == 0:
-        allowed &= target < 3
-    triples = Triples(first, second, target, sign * losses).where(allowed)
+def listed_problem(rows, miss_losses, *, sign=1, bottleneck=False, capacity=None):
+    """A problem on six cameras, from rows of two cameras, a target and a loss; and its `Truth`."""
+    *members, losses = np.reshape(rows, (-1, 4)).T
+    triples = Triples(*np.array(members, np.int64), sign * losses.astype(float))
     objective = foa.Objective("listed", np.add, sign < 0, bottleneck)
-    problem = ListedCosts(4, 5, triples, capacity, np.array(miss_losses, float), objective)
+    miss_losses = np.array(miss_losses, float)
+    problem = ListedCosts(len(miss_losses), 6, triples, capacity, miss_losses, objective)
     return problem, Truth(choices_of(problem), problem.capacity, sign)
+
+
+def random_rows(rng, sizes, share):
+    """That share of all triples, where each target loses from once to twice its size."""
+    return [
+        (*pair, target, size * rng.uniform(1, 2))
+        for target, size in enumerate(sizes)
+        for pair in itertools.combinations(range(6), 2)
+        if rng.random() < share
+    ]
 
 
 def optimum_of(problem, truth):

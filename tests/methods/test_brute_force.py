@@ -6,7 +6,7 @@ import pytest
 import foa_opt as foa
 from foa_opt.methods import brute_force
 from foa_opt.run import Run
-from tests.methods.plans import listed_problem, optimum_of
+from tests.methods.plans import listed_problem, optimum_of, random_rows
 from tests.truth import optimum, planted_optimum
 from tests.verify.cases import LAYOUTS, layout, objectives_of
 
@@ -31,13 +31,38 @@ def test_it_proves_the_optimum_or_infeasibility(name, n):
     "misses", [[math.inf] * 4, [2, math.inf, 4, 9]], ids=["forced", "missable"]
 )
 def test_it_does_so_under_any_capacities(misses, bottleneck):
-    for seed in range(10):
-        capacity = np.random.default_rng(seed).permutation([0, 1, 2, 2, 3])
-        problem, truth = listed_problem(seed, misses, bottleneck=bottleneck, capacity=capacity)
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        unit = [1, -1, 1e-20][seed % 3]
+        problem, truth = listed_problem(
+            random_rows(rng, unit * np.array([1, 1, 3, -1 if seed % 2 else 1]), share=0.3),
+            abs(unit) * np.array(misses),
+            sign=rng.choice([1, -1]),
+            bottleneck=bottleneck,
+            capacity=rng.permutation([0, 1, 1, 2, 2, 3]),
+        )
         run = Run(problem)
         brute_force.solve(run, None)
         best = optimum_of(problem, truth)
-        assert run.loss == run.dual_bounds["search"] == pytest.approx(best, rel=1e-14)
+        assert run.loss == run.dual_bounds["search"] == pytest.approx(best, rel=1e-14, abs=0)
+
+
+def test_it_tells_tiny_costs_apart():
+    costs = np.random.default_rng(0).random((3, 3, 3))
+    plain, tiny = (foa.solve(foa.Cube(unit * costs), method="brute-force") for unit in (1, 1e-20))
+    assert tiny.assignment.tolist() == plain.assignment.tolist()
+
+
+def test_it_counts_the_loads_of_sixty_cameras_exactly():
+    costs = np.full((2, 30, 30), np.inf)
+    costs[0, 0, 29] = costs[1, 0, 28] = 1
+    costs[1, 1, 28] = 5
+    assert foa.solve(foa.Cube(costs), method="brute-force").bound == 6
+
+
+def test_it_proves_infeasibility_that_shows_only_at_the_last_target():
+    crowded = foa.Instance([0, 0, 0, 1], [(0, 5), (1, 5)])
+    assert foa.solve(crowded, method="brute-force").status == "infeasible"
 
 
 def test_it_pairs_two_left_cameras_where_that_is_best():

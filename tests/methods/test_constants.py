@@ -71,6 +71,19 @@ def test_the_gap_is_proven_on_the_rest_and_the_bound_holds_to_the_last_digit(kin
         assert problem.objective.sign * proven_bound(problem, run.certificate) <= optimum
 
 
+@pytest.mark.parametrize("unit", [1, 2.0**-40])
+def test_constants_that_forbidden_triples_hide_from_the_minima_do_not_swallow_the_gap(unit):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        plain = np.where(rng.random((4, 4, 4)) < 0.7, np.inf, rng.random((4, 4, 4)))
+        plain[np.diag_indices(4, ndim=3)] = 1  # So that there is a plan.
+        b, c = 1e9 * rng.random((2, 4))
+        problem = CubeProblem(foa.Cube(unit * (plain + b[:, None] + c)))
+        run = Run(problem)
+        constants.solve_without_constants(run, grudging_search)
+        assert run.loss - min(exact_losses(problem).values()) < 1e-4 * unit
+
+
 @SENSES
 def test_with_no_search_the_constants_alone_are_the_bound_and_the_certificate_proves_it(maximise):
     for kind in KINDS:

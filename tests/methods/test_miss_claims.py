@@ -1,4 +1,4 @@
-"""What the work on misses claims, under a search that does the least that it may, or stops."""
+"""What the work on misses claims, with no heuristic and a search that does the least it may."""
 
 import itertools
 import math
@@ -8,64 +8,105 @@ import numpy as np
 import pytest
 
 from foa_opt.methods import misses
+from foa_opt.methods.misses import bottlenecks, sums
+from foa_opt.methods.misses.fewest import weighed_misses, weights_of
+from foa_opt.methods.misses.related import UsefulPairs, with_misses
 from foa_opt.run import Run, Stopped
-from tests.methods.plans import grudging_search, listed_problem, optimum_of, plan_of
+from foa_opt.schema.proof import Proof
+from tests.methods.plans import (
+    grudging_search,
+    listed_problem,
+    optimum_of,
+    plan_of,
+    random_rows,
+    rows_of,
+)
 
-EPS = 0.1
-MISSES = {
-    "cheap": [4, 4, 5, 6],
-    "dear": [1e4] * 4,
-    "in parts": [2e4, 3e4, 2e4, 3e4],
-    "nearly equal": [1e4 + 3, 1e4, 1e4 + 1, 1e4 + 2],
-    "uneven": [1e4, 1.37e4, 1.93e4, 3.14e4],
-    "tiers": [1e9, 1e9, 1e9, 1e3],
-    "one forced": [np.inf, 1e4, 1e4, 1e4],
-}
-EVERY_MISS = pytest.mark.parametrize("name", MISSES)
+MISSES = [
+    [4, 4, 5, 6],
+    [1e4] * 4,
+    [2e4, 3e4, 2e4, 3e4],
+    [1e4 + 3, 1e4, 1e4 + 1, 1e4 + 2],
+    [1e4, 1.37e4, 1.93e4, 3.14e4],
+    [1e9, 1e9, 1e9, 1e4],
+    [np.inf, 1e4, 1e4, 1e4],
+]
 
 
-def assert_true_bounds(run, optimum):
+@pytest.fixture(autouse=True)
+def no_heuristics(monkeypatch):
+    """They find the optimum of so small a problem, whatever is proven about it."""
+    for module in (sums, bottlenecks):
+        monkeypatch.setattr(module, "search_briefly", lambda run: None)
+
+
+@pytest.fixture
+def too_many_targets(monkeypatch):
+    for module in (sums, bottlenecks):
+        monkeypatch.setattr(module, "EXACT_TARGETS", 0)
+
+
+def short_of_cameras(seed, *, bottleneck):
+    """A run on four targets of which two or three can be served, in any unit and either sense."""
+    rng = np.random.default_rng(seed)
+    unit = rng.choice([1, 2.0**-40])
+    miss_losses = np.array(MISSES[seed % len(MISSES)])
+    sizes = rng.permutation([1, 1, rng.choice([1, 3]), rng.choice([1, 100])])
+    if seed % 5 == 0:  # Pairs gain, and misses gain nothing or little.
+        sizes = -sizes
+        miss_losses = -rng.choice([0, 0, 0.5], 4)
+    rows = [(0, 1, 0, 2 * unit * sizes[0]), *random_rows(rng, unit * sizes, share=0.3)]
+    rows = list({row[:3]: row for row in rows}.values())
+    if seed % 3 == 0:
+        rows = [row for row in rows if row[2] != 3]
+    problem, truth = listed_problem(
+        rows,
+        unit * miss_losses,
+        sign=rng.choice([1, -1]),
+        bottleneck=bottleneck,
+        capacity=np.array([1, 1, 1, 1, 1, rng.integers(2)]),
+    )
+    run = Run(problem, rng.choice([0.2, 0.01]))
+    run.new_incumbent(rows_of([(0, 1), (), (), ()]))
+    return run, truth
+
+
+def search(run):
+    """It leaves prices, and stops at a weak bound wherever that ends the run."""
+    run.prices = np.abs(run.problem.triples().cost).max(initial=0) * run.rng.random(6)
+    grudging_search(run, first_gap=0.4)
+
+
+def assert_true_bounds(run, truth):
+    optimum = optimum_of(run.problem, truth)
     assert max(run.dual_bounds.values(), default=-math.inf) <= optimum + 1e-14 * abs(optimum)
-    assert not run.infeasible
 
 
-@EVERY_MISS
-def test_a_sum_is_within_eps_of_what_the_served_lose(name):
-    for seed in range(6):
-        problem, truth = listed_problem(seed, MISSES[name], bottleneck=False)
-        run = Run(problem, EPS)
-        misses.solve(run, grudging_search)
-        assert (run.done, run.has_work_left) == (True, False)
-        assert_true_bounds(run, truth.check_sum(plan_of(run), EPS / (1 + EPS)))
+def assert_well_served(run, truth):
+    plan = plan_of(run)
+    eps = run.asked_eps
+    assert run.gap <= eps
+    if not run.problem.objective.bottleneck:
+        # Where no miss is paid, the gap is the usual one, which for gains is a share of the bound.
+        truth.check_sum(plan, eps / (1 + eps) if any(truth.missed(plan)) else eps / (1 - eps))
+        return
+    truth.check_bottleneck(plan, eps)
+    truth.check_shortage(plan, eps)
 
 
-@pytest.mark.parametrize("name", ["cheap", "dear", "in parts", "tiers"])
-def test_a_bottleneck_has_its_worst_served_target_within_eps(name):
-    for seed in range(6):
-        problem, truth = listed_problem(seed, MISSES[name], bottleneck=True)
-        run = Run(problem, EPS)
-        misses.solve(run, grudging_search)
-        assert (run.done, run.has_work_left) == (True, False)
-        assert_true_bounds(run, truth.check_bottleneck(plan_of(run), EPS))
-
-
-def failing_after(calls, failure):
-    """A search that does its work so many times, and from then on ends in this way."""
-    count = itertools.count()
-
-    def search(run):
-        if next(count) < calls:
-            grudging_search(run)
-        else:
-            search.has_failed = True
-            failure(run)
-
-    search.has_failed = False
-    return search
+@pytest.mark.parametrize("bottleneck", [False, True])
+@pytest.mark.parametrize("first_seed", range(0, 70, 14))
+def test_the_served_targets_are_within_eps(first_seed, bottleneck):
+    for seed in range(first_seed, first_seed + 14):
+        run, truth = short_of_cameras(seed, bottleneck=bottleneck)
+        misses.solve(run, search)
+        assert (run.has_work_left, run.stats) == (False, {}), seed
+        assert_true_bounds(run, truth)
+        assert_well_served(run, truth)
 
 
 def run_out_of_time(run):
-    grudging_search(run)
+    search(run)
     run.cancel()
     raise Stopped
 
@@ -76,18 +117,98 @@ def give_up(run):
 
 @pytest.mark.parametrize("failure", [run_out_of_time, give_up])
 @pytest.mark.parametrize("bottleneck", [False, True])
-@pytest.mark.parametrize("name", ["dear", "tiers"])
-def test_wherever_the_search_fails_only_what_is_true_is_claimed(name, bottleneck, failure):
-    for seed in range(4):
-        problem, truth = listed_problem(seed, MISSES[name], bottleneck=bottleneck)
-        check = truth.check_bottleneck if bottleneck else truth.check_sum
+def test_whichever_search_fails_only_what_is_true_is_claimed(bottleneck, failure):
+    for seed in range(1, 13):
         for calls in itertools.count():
-            run = Run(problem, EPS)
-            search = failing_after(calls, failure)
+            run, truth = short_of_cameras(seed, bottleneck=bottleneck)
+            searches = iter([search] * calls + [failure])
             with suppress(Stopped):
-                misses.solve(run, search)
-            assert_true_bounds(run, optimum_of(problem, truth))
+                misses.solve(run, lambda each, searches=searches: next(searches, search)(each))
+            assert_true_bounds(run, truth)
             if not run.has_work_left:
-                check(plan_of(run), EPS)
-            if not search.has_failed:
+                assert_well_served(run, truth)
+            if next(searches, None):
                 break
+
+
+@pytest.mark.usefixtures("too_many_targets")
+@pytest.mark.parametrize("bottleneck", [False, True])
+def test_with_many_targets_no_plan_serves_the_same_ones_better_or_else_a_note_says_so(bottleneck):
+    combine = max if bottleneck else sum
+    for seed in range(1, 30):
+        run, truth = short_of_cameras(seed, bottleneck=bottleneck)
+        misses.solve(run, search)
+        assert_true_bounds(run, truth)
+        assert run.gap <= run.asked_eps
+        plan = plan_of(run)
+        if any(plan) and "note" not in run.stats:
+            same = [each for each in truth.plans if list(map(bool, each)) == list(map(bool, plan))]
+            least = min(combine(truth.served(each)) for each in same)
+            assert combine(truth.served(plan)) <= least + 1.3 * run.asked_eps * abs(least), seed
+
+
+@pytest.mark.usefixtures("too_many_targets")
+def test_thresholds_that_use_up_their_share_of_the_time_say_so(monkeypatch):
+    monkeypatch.setattr(bottlenecks, "SEARCH_SHARE", 0)
+    problem, _ = listed_problem([(0, 1, 0, 1), (0, 2, 1, 2)], [9, 9], bottleneck=True)
+    run = Run(problem, time_limit=600)
+    misses.solve(run, search)
+    assert run.stats["stop"] == "time-limit"
+
+
+def test_a_miss_is_never_priced_above_its_cost():
+    # Both can be served, at 380. The optimum misses the second, which a dearer miss would hide.
+    rows = [(0, 2, 0, 190), (1, 3, 1, 190)] + [(1, other, 0, 1) for other in range(2, 6)]
+    problem, truth = listed_problem(rows, [200, 200])
+    run = Run(problem, 0.01)
+    misses.solve(run, search)
+    assert run.value == 201
+    assert_true_bounds(run, truth)
+
+
+@pytest.mark.parametrize("eps", [0.2, 1e-12])
+@pytest.mark.parametrize(("served", "paid"), [(1, 3), (-9, -3), (-1, 3), (-3, 1)])
+def test_a_search_ends_only_within_eps_of_what_the_served_lose(served, paid, eps):
+    problem, _ = listed_problem([(0, 1, 0, served)], [np.inf, paid])
+    run = Run(problem, eps)
+    run.new_incumbent(np.array([(0, 1), (-1, -1)]))
+    too_wide = 1.001 * abs(served) * max(eps / (1 + eps), 10 * (eps < sums.LEAST_EPS) * eps)
+    run.new_bound(run.loss - too_wide, proof=Proof.SEARCH)
+    misses.solve(run, give_up)
+    assert run.has_work_left
+
+
+def test_a_pair_is_useful_only_if_it_beats_its_miss():
+    rows = [(0, 1, 0, 1), (0, 2, 0, 2), (3, 4, 1, 5), (2, 5, 2, 3)]
+    problem, _ = listed_problem(rows, [9, 5, 9], sign=-1)
+    pairs = UsefulPairs(problem, lambda: None)
+    assert pairs.hopeless.tolist() == [False, True, False]
+    assert sorted(-pairs.under(np.inf).cost) == [1, 2, 3]
+    assert sorted(-pairs.under(3).cost) == [1, 2]
+    plan = np.array([(0, 1), (3, 4), (2, 5)])
+    assert pairs.kept_of(plan).tolist() == [[0, 1], [-1, -1], [2, 5]]
+    assert pairs.kept_of(plan, 3).tolist() == [[0, 1], [-1, -1], [-1, -1]]
+
+
+@pytest.mark.parametrize(
+    ("amounts", "whole"), [([2, 3], True), ([2, 3.5], False), ([0.5, 1.5], False)]
+)
+def test_bounds_are_rounded_up_only_where_the_new_misses_are_whole(amounts, whole):
+    problem, _ = listed_problem([(0, 1, 0, 1)], [9, 9])
+    amounts = np.array(amounts, float)
+    assert weighed_misses(UsefulPairs(problem, lambda: None), amounts).whole == whole
+    assert not with_misses(problem, amounts).whole
+    problem.whole = True
+    assert with_misses(problem, amounts).whole == whole
+
+
+@pytest.mark.parametrize(
+    ("sizes", "expected"),
+    [([20, 30.001], [2, 3]), ([7, 7], [1, 1]), ([10, 10 * math.pi], [1, math.pi])],
+)
+def test_weights_are_in_proportion_to_the_misses_and_whole_where_they_nearly_can_be(
+    sizes, expected
+):
+    weights, unit = weights_of(np.array(sizes, float))
+    assert weights.tolist() == pytest.approx(expected, rel=1e-15)
+    assert unit * weights[0] == sizes[0]

@@ -72,6 +72,19 @@ def test_by_default_a_constant_in_a_cube_hides_no_better_plan(maximise, searchin
         assert (found.status, found.assignment.tolist()) == ("optimal", [[0, 0], [1, 1]])
 
 
+def test_a_miss_that_no_plan_avoids_hides_no_better_plan(searching_by):
+    searching_by(grudging_search)
+    costs = np.concatenate([COSTS, np.full((1, 2, 2), np.inf)])
+    found = foa.solve_costs(costs, miss_cost=1e4, eps=0.1)
+    assert (found.value, found.stats["stop"]) == (1e4 + 100.5, "proven")
+
+
+def test_a_search_whose_time_ran_out_has_not_finished(searching_by):
+    searching_by(Run.cancel)
+    found = foa.solve(LINE)
+    assert (found.status, found.stats["stop"]) == ("unknown", "time-limit")
+
+
 def test_costs_are_minimised_by_default_and_a_start_brings_no_bound(searching_by):
     searching_by(lambda run: None)
     poor = foa.Solution([(0, 1), (1, 0)], "min-sum-costs", "external", 123.5, 123.5, "optimal")

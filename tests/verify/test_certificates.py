@@ -6,10 +6,11 @@ import pytest
 
 import foa_opt as foa
 from foa_opt.run import Stopped
+from foa_opt.schema.posing import pose
 from foa_opt.schema.problem import Problem
 from foa_opt.verify.certificates import Rejected, counted_bound, proven_bound
 from foa_opt.verify.certificates.envelope import lower_envelope
-from tests.truth import moved, optimum, planted_optimum
+from tests.truth import optimum, planted_optimum
 from tests.verify import rational
 from tests.verify.cases import LAYOUTS, good_certificate, kinds_of, layout, objectives_of
 
@@ -157,11 +158,40 @@ def test_weights_that_only_tie_rule_nothing_out():
 
 
 def test_a_target_projected_onto_both_inner_cameras_keeps_its_wide_angle():
-    cameras = moved(foa.Instance([-1, 0, 0, 3], [[0, 1], [0, 2]]), turn=0.7).cameras
-    instance = foa.Instance(cameras, [[1e-30, -1e-30], 5 * cameras[-1]])
+    ulp = np.spacing(1.0)
+    instance = foa.Instance([(-1, -1), (1, 1), (1, 1), (3, 3)], [(1 + ulp, 1 - ulp), (9, 9)])
+    problem = Problem(instance, "max-sum-angles")
+    assert (problem.line.feet[0], problem.line.depths[0]) == (problem.line.positions[1], 0)
     certificate = foa.Certificate("potentials", {"potentials": np.zeros(4)})
     value = foa.evaluate(instance, "max-sum-angles", [[0, 3], [1, 2]])
-    assert proven_bound(Problem(instance, "max-sum-angles"), certificate) >= value > 3
+    assert math.pi == value <= proven_bound(problem, certificate) < 3.15
+
+
+def test_an_angle_that_is_split_at_the_middle_is_rounded_against_the_claim():
+    # The inner cameras share a place and no camera has a price, so no other term has an allowance.
+    certificate = foa.Certificate("potentials", {"potentials": np.zeros(4)})
+    for x, y in np.random.default_rng(0).uniform(1, 9, (30, 2)):
+        problem = Problem(foa.Instance([-3, 0, 0, 7], [(x, y), (-y, x)]), "max-sum-angles")
+        assert checked_floor(problem, certificate) <= rational.dual_bound(problem, certificate)
+
+
+def test_a_cosecant_threshold_holds_up_to_the_optimum_and_not_one_digit_past_it():
+    for depth in 1 + np.geomspace(1e-3, 1e3, 30):
+        problem = Problem(foa.Instance([-1, 1], [(0, depth)]), "min-max-cosecant")
+        best = problem.value(np.array([(0, 1)]))
+        for threshold, holds in (best * (1 - 1e-12), True), (np.nextafter(best, math.inf), False):
+            certificate = foa.Certificate("threshold", {"threshold": threshold, "weights": [0, 0]})
+            assert (checked_floor(problem, certificate) > 0) == holds
+
+
+def test_potentials_refund_an_odd_set_what_it_can_be_paid():
+    # The set is i = 0, j = 0 and k = 0. Each free triple has two of them, or none.
+    costs = np.where(np.indices((2, 2, 2)).sum(axis=0) % 2, 0.0, 0.25)
+    sets = {"sets": [0, 4, 0, 4], "target_sets": [0, 4], "set_prices": [0.125, 0, 0, 0]}
+    certificate = foa.Certificate("potentials", {"potentials": np.zeros(4)} | sets)
+    problem = pose(foa.Cube(costs))
+    # Target 0 pays the set in its best triple, target 1 need not, and the set is refunded once.
+    assert -1e-12 < proven_bound(problem, certificate) <= 0
 
 
 def test_a_target_with_no_finite_pair_gives_an_infinite_bound():
@@ -170,6 +200,7 @@ def test_a_target_with_no_finite_pair_gives_an_infinite_bound():
 
 
 KNOTS = {"left_potentials": [0, 0], "right_potentials": [0, 0], "right_ranks": [0, 2]}
+FOUR_KNOTS = KNOTS | {"left_potentials": [0] * 4}
 
 
 @pytest.mark.parametrize(
@@ -189,7 +220,11 @@ KNOTS = {"left_potentials": [0, 0], "right_potentials": [0, 0], "right_ranks": [
         ("min-sum-ratios", "knots", KNOTS | {"left_ranks": [0, 1.5]}, "whole numbers"),
         ("min-sum-ratios", "knots", KNOTS | {"left_ranks": [0, -1]}, "whole numbers"),
         ("min-sum-ratios", "knots", KNOTS | {"left_ranks": [0, 1e300]}, "whole numbers"),
+        ("min-sum-ratios", "knots", KNOTS | {"left_ranks": [0, 3]}, "whole numbers"),
         ("min-sum-ratios", "knots", KNOTS | {"left_ranks": [2, 0]}, "rise strictly"),
+        ("min-sum-ratios", "knots", KNOTS | {"left_ranks": [1, 2]}, "rise strictly"),
+        ("min-sum-ratios", "knots", FOUR_KNOTS | {"left_ranks": [0, 2, 1, 2]}, "rise strictly"),
+        ("min-sum-ratios", "knots", FOUR_KNOTS | {"left_ranks": [0, 1, 1, 2]}, "rise strictly"),
         ("min-sum-ratios", "knots", KNOTS | {"left_ranks": [0, 1]}, "rise strictly"),
         ("min-sum-ratios", "knots", KNOTS | {"left_ranks": [0, 2]}, "baseline of 0"),
     ],

@@ -10,6 +10,7 @@ from foa_opt.methods import auto, brute_force
 from foa_opt.run import Stopped
 from foa_opt.schema.proof import Proof
 from foa_opt.verify import search
+from tests.methods.plans import grudging_search
 
 SENSES = pytest.mark.parametrize("sign", [1, -1], ids=["minimise", "maximise"])
 LOSSES = np.array([[[50, 61], [70, 90]], [[80, 90], [62, 50]]]) + 0.25
@@ -48,6 +49,14 @@ def test_an_exact_searchs_bound_is_taken_as_it_is(sign, proof, searching_by):
     assert (verdict.result, verdict.bound) == ("certified", sign * LEAST_LOSS)
     verdict = foa.verify(cube, poor, 0.2)
     assert (verdict.result, verdict.bound) == ("undecided", sign * LEAST_LOSS)
+
+
+@SENSES
+def test_the_search_goes_on_until_a_false_stated_bound_is_refuted(sign, searching_by):
+    searching_by(grudging_search)
+    cube, poor = cube_and_answer(sign, POOR)
+    verdict = foa.verify(cube, replace(poor, bound=sign * (LEAST_LOSS + 1)), 0.5)
+    assert (verdict.result, verdict.better.value) == ("refuted", sign * LEAST_LOSS)
 
 
 @SENSES

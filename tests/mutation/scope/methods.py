@@ -52,11 +52,12 @@ PARTS = {
     "misses": Part(
         ["methods/misses/*.py"],
         ["methods/test_miss_claims.py"],
-        # These find plans, which the run checks, or a first price, of which any is valid.
+        # These find plans, which the run checks, or choose among routes and prices that all hold.
         untrusted=[
             *named("methods/misses/related.py", "typical", "with_idle_cameras_used", "_columns_of"),
             *named("methods/misses/bottlenecks.py", "_tidy", "_sum_of"),
             *named("methods/misses/fewest.py", "search_briefly", "minimise_weight"),
+            *named("methods/misses/sums.py", "_pays_dearly", "_weights_of_top_tier"),
         ],
     ),
     "shift": Part(
