@@ -6,6 +6,7 @@ import pytest
 from foa_opt.embedding.limits import Limits
 from foa_opt.embedding.pricing.listed import solve_listed
 from foa_opt.embedding.pricing.master import Master
+from foa_opt.embedding.pricing.solve import carry_out
 from foa_opt.embedding.pricing.state import HostSearch
 from foa_opt.embedding.pricing.thresholds import ask, report_answer, solve_bottleneck
 from foa_opt.embedding.search import is_infeasible, minimise
@@ -73,6 +74,17 @@ def test_a_ray_rules_out_only_the_triples_of_no_solution(sights):
     case.check(search)
     assert search.has_ray
     assert search.done == (sights == 2)
+
+
+@pytest.mark.parametrize("gain", [0, 0.1])
+def test_a_start_is_kept_only_if_its_value_is_that_of_its_sights(gain):
+    case = small(7)
+    start = case.ranked(1).copy()
+    block = case.host.blocks[0]
+    start[block.columns[block.embedding.value_column]] += gain
+    search = HostSearch(case.host, Limits(1e-6, deadline=0), lambda point: point)
+    carry_out(search, start, exact=False)
+    assert np.array_equal(search.point, start) == (gain == 0)
 
 
 def test_the_outcome_has_the_constant_and_is_finished_only_at_a_proof():

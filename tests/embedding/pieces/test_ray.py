@@ -49,3 +49,8 @@ def test_a_tiny_entry_ends_a_direction_too(entry):
     rows = [[entry, 1], [1, -1], [1, 1]]
     ends = [(-INF, 5), (0, INF), (0, INF)]
     assert not has_ray(program_of(rows, ends, [(0, INF)] * 2, objective=[-1, -1]))
+
+
+def test_a_direction_is_a_ray_though_its_rows_cancel_only_but_for_rounding():
+    rows = [[0.1, -0.3], [0.3, -0.9]]
+    assert has_ray(program_of(rows, [(0, 0)] * 2, [(0, INF)] * 2, objective=[-1, -1e-7]))
