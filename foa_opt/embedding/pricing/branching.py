@@ -5,9 +5,10 @@ It splits only on variables that carry a good part of the gap. What remains is t
 
 import heapq
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from highspy import HighsBasis
 
 from foa_opt.common.arrays import Floats, Ints
 from foa_opt.embedding.pricing.cutting import CutPool
@@ -40,6 +41,8 @@ class Branch:
     multipliers: Floats = field(compare=False)
     pool: Ints = field(compare=False)
     proof: Proof = field(compare=False, default=Proof.SEARCH)
+    basis: HighsBasis | None = field(compare=False, default=None)
+    """That of its parent's LP, until it is visited."""
 
 
 def branch(search: HostSearch, cuts: CutPool, relaxed: Relaxed, *, exact: bool) -> None:
@@ -91,6 +94,8 @@ def _visit(search: HostSearch, cuts: CutPool, node: Branch, costs: PseudoCosts) 
     Its master lacks the choices that cannot get below the cutoff, so no bound passes that.
     """
     cutoff = search.cutoff
+    basis = node.basis
+    node.basis = None  # A leaf is kept to the end, and a basis is as long as the master.
     if node.bound >= cutoff:
         return []
     master = _master_of(search, cuts.master, node)
@@ -103,7 +108,7 @@ def _visit(search: HostSearch, cuts: CutPool, node: Branch, costs: PseudoCosts) 
         return []
 
     start = Relaxed.at(master, master.padded(node.multipliers), node.pool)
-    *_, relaxed = cuts.relax(search, master, start)
+    *_, relaxed = cuts.relax(search, master, replace(start, basis=basis))
     if relaxed.duals.bound < math.inf:
         costs.learn(node.split, relaxed.duals.bound - node.bound)
     node.bound = max(node.bound, min(relaxed.duals.bound, cutoff))
@@ -138,7 +143,14 @@ def _children(
     bound = min(relaxed.duals.bound, search.cutoff)
     multipliers = relaxed.duals.multipliers
     return [
-        Branch(bound, ranges | {split.variable: half}, split, multipliers, relaxed.pool)
+        Branch(
+            bound,
+            ranges | {split.variable: half},
+            split,
+            multipliers,
+            relaxed.pool,
+            basis=relaxed.basis,
+        )
         for split, half in halves
     ]
 

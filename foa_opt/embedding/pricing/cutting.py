@@ -54,7 +54,7 @@ class CutPool:
         """Ever better solutions of the LP of the master or of a branch; at least one."""
         if self.has_cuts and self.master.choice_count <= SIMPLEX_CHOICES:
             self._lp = self._lp or WarmLp(search, self.master)
-            relaxed = self._lp.relax(self.master, branch)
+            relaxed = self._lp.relax(self.master, branch, start.basis)
             if relaxed is not None:
                 yield relaxed
                 return

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from highspy import HighsBasis
 
 from foa_opt.common.arrays import Floats, Ints
 from foa_opt.embedding.pricing.duals import RowDuals, price
@@ -43,6 +44,8 @@ class Relaxed:
     """The ids of choices with which to begin a similar LP."""
     flows: Floats = field(default_factory=lambda: np.zeros(0))
     """Their values, where the pool is an LP's."""
+    basis: HighsBasis | None = None
+    """Where the simplex method ended, if it solved the LP."""
 
     @classmethod
     def at(cls, master: Master, multipliers: Floats, pool: Ints) -> "Relaxed":
