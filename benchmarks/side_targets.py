@@ -19,7 +19,7 @@ from benchmarks.common import figure, print_table, timed
 from benchmarks.side_constraints import gap, ours
 from benchmarks.side_models import Pyomo, build, placement
 
-LIMIT = 15
+LIMIT = 120
 """Our own limit, in seconds."""
 MODELS = {
     "placement": partial(placement, Pyomo),

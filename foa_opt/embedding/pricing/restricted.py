@@ -38,15 +38,21 @@ WINDOW = 2.0**-12
 
 CLOSE = 5
 """With a start within this many eps of the bound, what is left is mostly the proof."""
+CLOSE_WHEN_ANNEALED = 0.1
+"""So it is within this share, whatever eps, where all columns are choices. The annealer then sees
+the whole model, and finds better points than a solver's heuristics do."""
 PROVING = {
+    "mip_allow_cut_separation_at_nodes": False,
     "mip_allow_restart": False,
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 1,
 }
-"""HiGHS then spends half its time on these, which repeat our annealing and our fixing."""
+"""HiGHS would then spend half its time on repeating our annealing and our fixing, and a quarter on
+cuts that hardly raise the bound."""
 
 TOO_FAR_APART = (
     "eps is not proven, since the model's numbers lie too far apart for a MIP solver's tolerances; "
@@ -81,8 +87,8 @@ def solve_cheapest(search: HostSearch, master: Master, *, exact: bool) -> None:
         before = search.best
         size = search.size
         useful = len(search.useful(master))
-        # A model of nearly all that matters costs as much as the one that would follow it.
-        if useful < 2 * count or search.bound == -math.inf:
+        # The choices of least bound make the tree, so a part of all that matters is nearly as hard.
+        if useful < (GROWTH + 1) * count or search.bound == -math.inf:
             count = useful
         outcome = _solve_least_bounded(search, master, count, nodes)
 
@@ -180,7 +186,7 @@ def _call_solver(
         start=start,
         absolute_gap=SOLVER_TOLERANCE,
         relative_gap=_relative_gap(search, handover, outside),
-        options=_options(search, nodes, has_start=start is not None),
+        options=_options(search, master, nodes, has_start=start is not None),
         on_point=on_point,
         on_bound=on_bound,
     )
@@ -197,10 +203,15 @@ def _call_solver(
     return replace(outcome, bound=handover.true_bound(outcome.bound))
 
 
-def _options(search: HostSearch, nodes: int | None, *, has_start: bool) -> dict[str, Any]:
+def _options(
+    search: HostSearch, master: Master, nodes: int | None, *, has_start: bool
+) -> dict[str, Any]:
     if nodes is not None:
         return {"mip_max_nodes": nodes}
-    is_close = has_start and search.value - search.bound < CLOSE * search.eps * search.size
+    share = CLOSE * search.eps
+    if len(master.ids) == master.choice_count:
+        share = max(share, CLOSE_WHEN_ANNEALED)
+    is_close = has_start and search.value - search.bound < share * search.size
     if is_close and search.limits.backend == "highs":
         return PROVING
     return {}
