@@ -45,7 +45,7 @@ class WarmLp:
     ) -> Relaxed | None:
         """The LP of a branch, to its optimum or to the cutoff; None if the solver gets to neither.
 
-        It starts from an earlier solve's `basis`, or else from the last. The root may have new cuts.
+        It starts from an earlier solve's `basis`, or else the last. The root may have new cuts.
         """
         self._add_cuts(root)
         if basis is not None and basis is not self._last_basis:
