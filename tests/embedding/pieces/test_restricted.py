@@ -29,6 +29,7 @@ def one_of_many(costs, *, constant=0, first_fits=True):
 @pytest.fixture(autouse=True)
 def _few_columns(monkeypatch):
     monkeypatch.setattr(restricted, "FIRST_COLUMNS", 1)
+    monkeypatch.setattr(restricted, "GROWTH", 2)
 
 
 def test_the_exact_solve_ends_at_the_optimum_or_finds_that_there_is_none():
