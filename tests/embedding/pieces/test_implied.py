@@ -51,7 +51,7 @@ def test_a_floor_needs_each_sight_that_the_others_cannot_make_up_for():
 
 
 def test_what_just_fits_beside_a_shut_switch_is_not_tied_to_it():
-    assert cuts_of([0.3, 0, 0, 0, 0, -0.1], (-INF, 0), (3, 4)) == []
+    assert cuts_of([0.3, 0, 0.3, 0, 0, -0.1], (-INF, 0), (3, 4)) == []
 
 
 @pytest.mark.parametrize("bounds", [(0, INF), (-INF, 0)])

@@ -44,10 +44,10 @@ def test_a_ray_is_found_just_where_a_whole_direction_is_one(powers):
     assert 15 < rays < 45
 
 
-@pytest.mark.parametrize("entry", [1e-10, 1e-13])
-def test_a_tiny_entry_ends_a_direction_too(entry):
-    rows = [[entry, 1], [1, -1], [1, 1]]
-    ends = [(-INF, 5), (0, INF), (0, INF)]
+@pytest.mark.parametrize("unit", [1, 2.0**-42])
+def test_a_tiny_entry_ends_a_direction_too(unit):
+    rows = [[1e-16 * unit, unit], [1, -1], [1, 1]]
+    ends = [(-INF, 0), (0, INF), (0, INF)]
     assert not has_ray(program_of(rows, ends, [(0, INF)] * 2, objective=[-1, -1]))
 
 
