@@ -66,3 +66,11 @@ def test_without_the_objective_only_an_infeasible_master_is_priced_above_zero():
         program = program_of([[1, 1]], [(-INF, limit)], [(1, 2), (0, 2)], objective=5)
         bound = price(master_of(program), np.array([-1.0]), aimless=True).bound
         assert (bound > 0) == is_infeasible
+
+
+def test_large_multipliers_that_cancel_raise_no_choices_bound():
+    rows = [[1, 1], [0.1, 0], [0.3, 0]]
+    program = program_of(rows, [(1, 1), (0, 0), (0, 0)], [(0, 1)] * 2, True, [1, 2])
+    master = master_of(program, [0, 0])
+    duals = price(master, np.array([0, 3e6, -1e6]))
+    assert (duals.bound + duals.reduced <= exact_bounds(master, duals.multipliers)).all()

@@ -1,12 +1,14 @@
 """Presolve loses no solution that matters."""
 
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
 
 from foa_opt.embedding.pricing.presolve import presolve
 from foa_opt.embedding.pricing.terms import RowTerms
+from tests.embedding.pieces.small import holds
 from tests.embedding.pieces.tiny import GROUPS, INF, master_of, program_of, tiny
 
 SETS_OF_CHOICES = np.bincount(GROUPS).prod()
@@ -65,3 +67,24 @@ def test_the_sum_of_a_rows_other_terms_is_rounded_down_and_by_little():
         for place, total in enumerate(sums):
             others = np.delete(row, place)
             assert 0 <= sum(map(Fraction, others)) - Fraction(total) <= 1e-14 * abs(others).sum()
+
+
+@pytest.mark.parametrize("unit", [2.0**-20, 1])
+@pytest.mark.parametrize("big_m", [-1000, 1000])
+@pytest.mark.parametrize("switch", [(0, 1), (0, 2), (-1, 1)])
+def test_a_smaller_big_m_keeps_the_optimum_and_admits_no_new_point(switch, big_m, unit):
+    """At one value of the switch the row allows a sum of 4, and the costs push against it."""
+    values = range(switch[0], switch[1] + 1)
+    grid = np.array(list(product(range(4), range(4), values)))
+    row = unit * np.array([1, 1, big_m])
+    for tight_at in values:
+        limit = unit * (4 + big_m * tight_at)
+        costs = [-1, -1, -np.sign(big_m)]
+        program = program_of([row], [(-INF, limit)], [(0, 3), (0, 3), switch], True, costs)
+        rest = presolved(master_of(program))
+        losses = (grid @ costs)[grid @ row <= limit]
+        whole = rest.expanded(rest.program.lower), rest.expanded(rest.program.upper)
+        fits = holds(rest.program, grid[:, rest.ids])
+        fits &= ((whole[0] <= grid) & (grid <= whole[1])).all(axis=1)
+        assert (grid[fits] @ row <= limit).all()
+        assert (grid[fits] @ costs).min() == losses.min()

@@ -137,3 +137,29 @@ def test_a_solvers_noise_shrinks_with_a_rows_unit_and_does_not_grow(entry, short
     program = program_of([[entry, entry]], [(entry + short, INF)], [(0, 1)] * 2, True)
     search = HostSearch(host_of(program), Limits(EPS))
     assert not search.new_incumbent(np.array([1.0, 0.0]), SOLVER_NOISE)
+
+
+@pytest.mark.parametrize("scale", [0.01, 10])
+@pytest.mark.parametrize("excess", [0, 1e-4, 1.5e-3, 0.01])
+def test_a_preferred_point_wins_a_tie_only_while_the_cutoff_still_proves_eps(excess, scale):
+    search = search_of()
+    search.new_incumbent(point(scale, scale))
+    value = scale * (1 + excess)
+    search.prefer(point(value, value - 1))
+    assert search.value <= (1 + EPS) * search.cutoff
+    assert (search.point[1] < scale) == (excess < 1e-3)
+
+
+@pytest.mark.parametrize(("y", "is_refused"), [(9, False), (7.5, True)])
+def test_a_preferred_point_must_meet_the_rows_and_the_judge(y, is_refused):
+    search = search_of(judge=lambda each: None if is_refused and each[1] == y else each)
+    search.new_incumbent(point(8, 8))
+    search.prefer(point(8, y))
+    assert search.point[1] == 8
+
+
+def test_the_terms_of_a_point_count_from_the_bound_nearest_to_zero():
+    program = program_of([], [], [(1e9, 2e9)], objective=2)
+    search = HostSearch(host_of(program), Limits(EPS))
+    search.new_incumbent(np.array([1e9 + 3]))
+    assert search.best.terms == 6

@@ -101,3 +101,13 @@ def test_a_huge_bound_is_meant_where_the_variables_unit_is_tiny():
     program = program_of([[1e-11, 1]], [(-5, 5)], [(-1e20, 1e20), (0, 1)], [False, True])
     read = as_solvers_read(program)
     assert (read.lower[0], read.upper[0]) == (-1e20, 1e20)
+
+
+@pytest.mark.parametrize(("upper", "excess"), [(1e9, 1), (1e-9, 1e-9), (1e-8, 1e-7)])
+def test_bounds_that_cross_by_more_than_noise_at_their_size_stay_crossed(upper, excess):
+    program = as_solvers_read(program_of([], [], [(upper + excess, upper)]))
+    assert program.lower[0] > program.upper[0]
+
+
+def test_a_large_value_may_not_pass_its_bound_by_much():
+    assert outside(program_of([], [], [(0, 1e9)]), np.array([1e9 + 0.1]))[0]

@@ -10,6 +10,10 @@ PRICING = "embedding/pricing"
 PIECES = "embedding/pieces"
 
 
+def pieces(*names):
+    return [f"{PIECES}/test_{name}.py" for name in names]
+
+
 PARTS = {
     "host-pieces": Part(
         [
@@ -21,28 +25,26 @@ PARTS = {
             "embedding/tolerances.py",
         ],
         [
-            f"{PIECES}/test_{name}.py"
-            for name in (
-                "duals",
-                "handover",
-                "presolve",
-                "restricted",
-                "state",
-                "tolerances",
-                "implied",
-            )
+            *pieces("duals", "handover", "implied", "presolve", "restricted", "state"),
+            *pieces("tolerances"),
+            *named(
+                f"{PIECES}/test_open_triples.py",
+                "each_triple_of_a_solution_within_the_cutoff_stays_open",
+            ),
         ],
+        # Any multipliers give a bound, and `gap_to` serves only an error's wording.
+        untrusted=[f"{PRICING}/duals.py:_corrected", f"{PRICING}/state.py:gap_to"],
     ),
     "host-halves": Part(
         [f"{PRICING}/halves.py"],
-        [f"{PIECES}/test_halves.py"],
+        pieces("halves"),
         # Any set of counting rows gives a true cut.
         untrusted=named(f"{PRICING}/halves.py", "_eliminate"),
     ),
-    "host-implied": Part([f"{PRICING}/implied.py"], [f"{PIECES}/test_implied.py"]),
+    "host-implied": Part([f"{PRICING}/implied.py"], pieces("implied")),
     "host-mip": Part(
         [f"{PRICING}/restricted.py"],
-        [f"{PIECES}/test_restricted.py"],
+        pieces("restricted"),
         # The search checks each point, and a solver's bound holds whatever it is asked to aim at.
         untrusted=[
             *named(
@@ -55,10 +57,10 @@ PARTS = {
             *named(f"{PRICING}/restricted.py", "_start", "_options", "_relative_gap"),
         ],
     ),
-    "sight-rows": Part(["embedding/sights.py"], [f"{PIECES}/test_sight_rows.py"]),
+    "sight-rows": Part(["embedding/sights.py"], pieces("sight_rows")),
     "sight-lifting": Part(
         [f"{PRICING}/lifting.py"],
-        [f"{PIECES}/test_lifting.py"],
+        pieces("lifting"),
         # These serve the local search, whose points are completed and checked in a listing.
         untrusted=named(f"{PRICING}/lifting.py", "keys_of", "feature_point"),
     ),
@@ -73,10 +75,10 @@ PARTS = {
         # These pick a route, or serve the LP and the local search. Only a scan gives a bound.
         untrusted=named(f"{PRICING}/open_triples.py", "count", "sample", "solve", "priced_costs"),
     ),
-    "sight-bare": Part([f"{PRICING}/bare_answers.py"], [f"{PIECES}/test_bare_answers.py"]),
+    "sight-bare": Part([f"{PRICING}/bare_answers.py"], pieces("bare_answers")),
     "sight-search": Part(
         [f"{PRICING}/unlisted.py"],
-        [f"{PIECES}/test_unlisted.py"],
+        pieces("unlisted"),
         # These find points and first pools, or pick a route. Any threshold gives a true answer.
         untrusted=named(
             f"{PRICING}/unlisted.py", "_reassign", "_known_keys", "_guide", "_bottleneck_column"
@@ -84,19 +86,19 @@ PARTS = {
     ),
     "sight-survivors": Part(
         [f"{PRICING}/survivors.py"],
-        [f"{PIECES}/test_survivors.py"],
+        pieces("survivors"),
         untrusted=named(f"{PRICING}/survivors.py", "_too_many"),  # It words an error.
     ),
-    "host-reduction": Part(["embedding/reduction.py"], [f"{PIECES}/test_fixing.py"]),
-    "host-ray": Part(["embedding/ray.py"], [f"{PIECES}/test_ray.py"]),
+    "host-reduction": Part(["embedding/reduction.py"], pieces("fixing")),
+    "host-ray": Part(["embedding/ray.py"], pieces("ray")),
     "host-master": Part(
         [f"{PRICING}/master.py"],
-        [f"{PIECES}/test_master.py"],
+        pieces("master"),
         untrusted=named(f"{PRICING}/master.py", "cheapest"),  # It fills pools.
     ),
     "host-relaxations": Part(
         [f"{PRICING}/assignment.py", f"{PRICING}/heuristics.py", f"{PRICING}/relaxation.py"],
-        [f"{PIECES}/test_relaxations.py"],
+        pieces("relaxations"),
         # These give points, which the search checks, or multipliers, of which any give a bound.
         untrusted=[
             *named(f"{PRICING}/assignment.py", "is_all", "chosen", "multipliers", "prices"),
@@ -119,7 +121,7 @@ PARTS = {
             f"{PRICING}/thresholds.py",
             "embedding/search.py",
         ],
-        [f"{PIECES}/test_listed.py"],
+        pieces("listed"),
         # These look for points, or choose thresholds, of which any gives a true answer.
         untrusted=[
             *named(f"{PRICING}/listed.py", "_stray"),
