@@ -66,6 +66,26 @@ def test_both_steps_of_the_proof_hold_for_any_reference_pairing(eps, power):
     assert 1 < np.max(shrinkages) <= blocks.factor / trade
 
 
+@pytest.mark.parametrize("unit", [1, 1e-6])
+@pytest.mark.parametrize("eps", [0.1, 0.9])
+def test_on_any_line_a_pairs_blocks_hold_no_pair_that_is_shorter_by_the_factor(eps, unit):
+    n = 12
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        a, b = unit * 10 ** (rng.choice([0.01, 0.3, 2], (2, 1)) * rng.random((2, n)))
+        instance = foa.Instance([*-a, *b], [(0, 1)] * n)
+        pairings = Pairings(Problem(instance, "min-sum-ratios"))
+        blocks = Blocks(pairings, eps)
+        a, b, _ = pairings.values
+        is_outer = np.arange(n) >= blocks.inner
+        shortest = np.add.outer(
+            a[np.searchsorted(blocks.left, blocks.left)],
+            b[np.searchsorted(blocks.right, blocks.right)],
+        )
+        shrinkages = (np.add.outer(a, b) / shortest)[is_outer[:, None] | is_outer]
+        assert shrinkages.max() * n / (n - blocks.inner) <= blocks.factor * (1 + 1e-12)
+
+
 def test_the_number_of_blocks_does_not_grow_with_n():
     counts = [Blocks(sorted_data(np.ones(n))[1], 0.2).left[-1] + 1 for n in (1000, 50_000)]
     assert counts[1] <= counts[0] + 1 < 60

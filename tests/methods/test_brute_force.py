@@ -28,15 +28,21 @@ def test_it_proves_the_optimum_or_infeasibility(name, n):
 
 @pytest.mark.parametrize("bottleneck", [False, True])
 @pytest.mark.parametrize(
-    "misses", [[math.inf] * 4, [2, math.inf, 4, 9]], ids=["forced", "missable"]
+    ("sizes", "misses"),
+    [
+        ([1, 1, 3, -1], [math.inf] * 4),
+        ([1, 1, 3, -1], [2, math.inf, 4, 9]),
+        ([-1, -1, -3, -1], [-1, math.inf, -4, -1.5]),
+        ([1e-20] * 4, [3e-20] * 4),
+    ],
+    ids=["forced", "missable", "gains", "tiny"],
 )
-def test_it_does_so_under_any_capacities(misses, bottleneck):
-    for seed in range(12):
+def test_it_does_so_under_any_capacities(sizes, misses, bottleneck):
+    for seed in range(8):
         rng = np.random.default_rng(seed)
-        unit = [1, -1, 1e-20][seed % 3]
         problem, truth = listed_problem(
-            random_rows(rng, unit * np.array([1, 1, 3, -1 if seed % 2 else 1]), share=0.3),
-            abs(unit) * np.array(misses),
+            random_rows(rng, sizes, share=0.3),
+            misses,
             sign=rng.choice([1, -1]),
             bottleneck=bottleneck,
             capacity=rng.permutation([0, 1, 1, 2, 2, 3]),
@@ -58,6 +64,13 @@ def test_it_counts_the_loads_of_sixty_cameras_exactly():
     costs[0, 0, 29] = costs[1, 0, 28] = 1
     costs[1, 1, 28] = 5
     assert foa.solve(foa.Cube(costs), method="brute-force").bound == 6
+
+
+def test_it_refuses_more_loads_than_one_whole_number_holds():
+    costs = np.full((1, 31, 32), np.inf)
+    costs[0, 0, 0] = 1
+    with pytest.raises(foa.InputError, match="loads of 63 cameras"):
+        foa.solve(foa.Cube(costs), method="brute-force")
 
 
 def test_it_proves_infeasibility_that_shows_only_at_the_last_target():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import foa_opt as foa
+from foa_opt.earlier import local_search
 from foa_opt.earlier.local_search import Packing
 from foa_opt.schema.problem import Problem
 from tests import truth
@@ -53,6 +54,14 @@ def test_the_search_ends_only_where_no_step_gains(t, seeds):
         assert best_gain(instance, packing.assignment(), t) < 1e-10
 
 
+def test_small_batches_leave_out_no_step(monkeypatch):
+    monkeypatch.setattr(local_search, "STEPS_AT_ONCE", 1)
+    for seed in range(8):
+        instance = foa.generate("scattered", 3, seed)
+        solution = foa.solve(instance, ANGLES, foa.LocalSearch(t=3))
+        assert solution.value == pytest.approx(truth.optimum(instance, ANGLES))
+
+
 def test_a_neighbourhood_of_all_targets_holds_the_optimum():
     instance = foa.generate("scattered", 4, seed=3)
     solution = foa.solve(instance, ANGLES, foa.LocalSearch(t=99))
@@ -63,7 +72,7 @@ def test_a_neighbourhood_of_all_targets_holds_the_optimum():
 def test_targets_with_no_angle_still_get_cameras(targets, value):
     solution = foa.solve(foa.Instance([0, 0, 2, 2, 3], targets), ANGLES, "local-search")
     assert solution.value == value
-    assert solution.bound == pytest.approx(3 * value)
+    assert 3 * value <= solution.bound == pytest.approx(3 * value)
 
 
 def test_a_search_that_is_cut_short_has_an_answer_and_no_bound():

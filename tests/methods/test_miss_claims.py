@@ -115,19 +115,31 @@ def give_up(run):
     """As at a size limit."""
 
 
+def in_turn(*searches):
+    """A search that is each of these once, and from then on `search`. It counts its calls."""
+
+    def next_search(run):
+        chosen = [*searches, search][min(next_search.calls, len(searches))]
+        next_search.calls += 1
+        chosen(run)
+
+    next_search.calls = 0
+    return next_search
+
+
 @pytest.mark.parametrize("failure", [run_out_of_time, give_up])
 @pytest.mark.parametrize("bottleneck", [False, True])
 def test_whichever_search_fails_only_what_is_true_is_claimed(bottleneck, failure):
     for seed in range(1, 13):
         for calls in itertools.count():
             run, truth = short_of_cameras(seed, bottleneck=bottleneck)
-            searches = iter([search] * calls + [failure])
+            failing = in_turn(*[search] * calls, failure)
             with suppress(Stopped):
-                misses.solve(run, lambda each, searches=searches: next(searches, search)(each))
+                misses.solve(run, failing)
             assert_true_bounds(run, truth)
             if not run.has_work_left:
                 assert_well_served(run, truth)
-            if next(searches, None):
+            if failing.calls <= calls:
                 break
 
 
@@ -154,6 +166,96 @@ def test_thresholds_that_use_up_their_share_of_the_time_say_so(monkeypatch):
     run = Run(problem, time_limit=600)
     misses.solve(run, search)
     assert run.stats["stop"] == "time-limit"
+
+
+@pytest.mark.usefixtures("too_many_targets")
+def test_with_many_targets_a_worst_pair_that_is_proven_needs_no_note():
+    problem, _ = listed_problem([(0, 1, 0, 1), (0, 2, 1, 2)], [9, 9], bottleneck=True)
+    run = Run(problem)
+    run.new_incumbent(rows_of([(0, 1), ()]))
+    misses.solve(run, search)
+    assert (run.has_work_left, run.stats) == (False, {})
+
+
+@pytest.mark.parametrize("bottleneck", [False, True])
+def test_a_forced_target_with_no_pair_is_infeasible(bottleneck):
+    problem, _ = listed_problem([(0, 1, 0, 1)], [9, np.inf], bottleneck=bottleneck)
+    run = Run(problem)
+    misses.solve(run, search)
+    assert (run.infeasible, run.has_work_left) == (True, False)
+
+
+def test_a_slightly_heavier_miss_buys_no_better_worst_pair():
+    # One of the first two is missed, which fixes the value, and so is one of the last two.
+    rows = [(0, 1, 0, 1), (0, 1, 1, 1), (2, 3, 2, 1), (2, 3, 3, 5)]
+    problem, _ = listed_problem(rows, [100, 100, 10 * math.pi, 40], bottleneck=True)
+    run = Run(problem, 0.01)
+    misses.solve(run, search)
+    assert plan_of(run)[2:] == ((), (2, 3))
+
+
+def test_a_value_that_falls_on_the_way_leaves_the_worst_pair_proven_for_the_plan_in_hand():
+    # Missing the second target is better by less than eps, but the best pair of all is its own.
+    rows = [(0, 1, 0, 5), (0, 2, 0, 3), (0, 3, 1, 9), (0, 4, 1, 1)]
+    problem, _ = listed_problem(rows, [100.01, 100], bottleneck=True)
+    run = Run(problem, 0.01)
+    run.new_incumbent(rows_of([(), (0, 3)]))
+
+    def search_that_strays(each):
+        if each.goal is not None:
+            run.new_incumbent(rows_of([(0, 1), ()]))
+        search(each)
+
+    misses.solve(run, search_that_strays)
+    assert plan_of(run) == ((0, 2), ())
+
+
+def test_refuting_a_threshold_does_not_refute_a_pair_that_is_just_at_it():
+    rows = [(0, 1, 0, 2), (0, 2, 1, 3)]
+    problem, _ = listed_problem(rows, [9, 9], bottleneck=True)
+    run = Run(problem)
+    run.new_incumbent(rows_of([(), (0, 2)]))
+    shortage = bottlenecks._Shortage(run, UsefulPairs(problem, run.check))
+    shortage.least_weight = 1
+    assert shortage._decide(run, search, threshold=2).level == 2
+
+
+@pytest.mark.parametrize(
+    ("miss_losses", "weights"),
+    [
+        ([0.2, 0.3, 0.3, 0.4], [2, 3, 0, np.inf]),
+        ([200, 500, 1, np.inf], [2, 5, 0, np.inf]),
+        ([1, 1e9, 1, np.inf], [1, 1000, 0, np.inf]),
+        ([-1, 0, 0, np.inf], [2, 3, 0, np.inf]),
+    ],
+)
+def test_a_miss_weighs_its_cost_or_lost_gain_unless_it_is_hopeless_or_worsens_the_value(
+    miss_losses, weights
+):
+    problem, _ = listed_problem([(0, 1, k, -3) for k in (0, 1, 3)], miss_losses, bottleneck=True)
+    run = Run(problem)
+    run.new_incumbent(rows_of([(), (), (), (0, 1)]))
+    found = bottlenecks._weights(run, UsefulPairs(problem, run.check))
+    assert found.tolist() == pytest.approx(weights)
+
+
+@pytest.mark.parametrize(
+    ("rows", "miss_losses"),
+    [
+        ([], [1e4, 1e4, 1e4]),
+        ([(4, 5, 2, -1)], [1e4, 1e4, -2.5]),
+        ([(0, other, k, 900) for other in (3, 4, 5) for k in range(3)], [1000, 1000, 1000]),
+    ],
+    ids=["hopeless", "a miss that gains", "no price is low enough"],
+)
+def test_a_poor_pair_beside_dear_misses_is_mended_or_else_work_is_left(rows, miss_losses):
+    problem, _ = listed_problem([(0, 1, 0, 2), (0, 2, 0, 1), *rows], miss_losses)
+    for second_search in (search, give_up):
+        run = Run(problem, 0.01)
+        run.new_incumbent(rows_of([(0, 1), (), ()]))
+        misses.solve(run, in_turn(search, second_search))
+        assert run.has_work_left == (second_search is give_up)
+        assert run.has_work_left or plan_of(run) == ((0, 2), (), ())
 
 
 def test_a_miss_is_never_priced_above_its_cost():

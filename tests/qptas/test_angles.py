@@ -68,6 +68,26 @@ def test_the_loops_reach_the_proofs_candidate_and_repeat_no_pairing(seed, far):
             assert pairing(scheme.candidate(read_guess(scheme, reference)[0])) in found
 
 
+def test_a_target_that_hugs_the_line_is_sensitive_though_its_angle_is_narrow():
+    instance = Instance([-0.9, -0.8999, -1e-9, 1e-9, 1, 2], [(-0.9001, 1e-6), (0, 9), (0, 9)])
+    scheme = scheme_for(instance, 0.2)
+    guess, _ = read_guess(scheme, np.array([(2, 0), (1, 1), (0, 2)]))
+    assert guess.sigma.tolist() == [0, 1, 0]
+    assert (guess.sigma <= greatest_sigma(scheme)).all()
+
+
+@pytest.mark.parametrize("unit", [1e-6, -1e-6, 1e6])
+def test_the_shorter_side_is_the_left_and_sets_the_end_of_the_first_bucket(unit):
+    e = 0.2
+    end = e * 50 / (100 * 4**2)
+    short = np.array([1e-9, 0.99 * end, 1.01 * end, 50])
+    long = np.array([1e-9, 1, 2, 100])
+    instance = Instance(unit * np.append(-short, long), [(0, 900 * unit)] * 4)
+    scheme = scheme_for(instance, e)
+    assert scheme.mirrored == (unit < 0)
+    assert scheme.left.of.tolist() == [0, 0, 1, 2]
+
+
 def test_each_step_pairs_the_cameras_that_its_line_names():
     left, right = [0.5, 0.6, 0.7, 0.9998, 0.9999, 1], [0.5, 0.6, 2, 2.0001, 100, 200]
     scheme = scheme_for(Instance(np.append(np.negative(left), right), [(0, 900)] * 6), 0.2)

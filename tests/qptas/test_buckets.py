@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -27,6 +29,19 @@ def test_buckets_at_a_scale_cover_its_whole_reach_and_widen_with_distance(e):
     width, inside = widths(buckets)
     assert (inside == (DISTANCES <= 400)).all()
     assert e / 4 < (width / (DISTANCES[buckets.inner][inside] + 0.01)).max() <= e / 2
+
+
+def test_two_cameras_far_apart_share_no_bucket_though_none_stands_between_them():
+    for pair in itertools.combinations(2.0 ** np.arange(-3, 4, 0.19), 2):
+        near, far = pair
+        buckets = conforming(np.array(pair), 0.125, np.ones(2, bool), e=0.5)
+        assert buckets.count == 2 or far - near <= near / 4
+        buckets = at_scale(np.array(pair), 1.0, 16.0, e=0.5)
+        assert buckets.count == 2 or far - near <= (1 + near) / 4
+
+
+def test_a_camera_just_at_the_reach_has_a_bucket():
+    assert at_scale(np.array([9.0]), 1.0, 9.0, 0.1).count == 1
 
 
 def test_a_tiny_e_gives_each_position_its_own_bucket():

@@ -6,7 +6,7 @@ import pytest
 import foa_opt as foa
 from foa_opt.qptas.buckets import Buckets
 from foa_opt.qptas.count_tables import CountTables
-from foa_opt.qptas.enumeration import Enumeration
+from foa_opt.qptas.enumeration import Enumeration, Pruning
 from foa_opt.qptas.pruning import CompletionBound
 from foa_opt.run import Run
 from foa_opt.schema.problem import Problem
@@ -25,6 +25,13 @@ def test_each_table_comes_up_exactly_once(seed):
     enumeration = Enumeration(Run(Problem(foa.generate("uniform", 1), "min-sum-ratios")))
     found = CountTables(rows, room, open_to).each(enumeration, None, None)
     assert sorted(tuple(zip(rows.of, each, strict=True)) for each in found) == sorted(expected)
+
+
+def test_a_cut_takes_only_its_own_branch():
+    tables = CountTables(Buckets(np.arange(2), 2), np.full(2, 2), np.ones((2, 2), bool))
+    pruning = Pruning(dual_bound=lambda chosen: chosen == (0, 1), loss_to_beat=lambda: 1)
+    found = tables.each(Enumeration(Run(None), slack=0.0), pruning, partners=lambda chosen: chosen)
+    assert sorted(found) == [(0, 0), (1, 0), (1, 1)]
 
 
 @pytest.mark.parametrize("seconds", [10, 1e-9])

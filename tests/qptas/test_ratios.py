@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+import foa_opt as foa
 from foa_opt.qptas.enumeration import Enumeration
 from foa_opt.qptas.memo import memo_key
 from foa_opt.qptas.ratios.algorithm import Algorithm2, call_ranks
@@ -60,6 +63,8 @@ def test_each_call_keeps_what_the_proof_needs_of_it(e, n):
                 assert len(scheme.possible_medians(call, before)) == len(call)
                 medium, short, long = scheme.divide(call, guess)
                 assert max(len(short), len(long)) <= len(call) / 2
+                assert short.first_target == call.first_target
+                assert long.first_target + len(long) == call.first_target + len(call)
                 _, short_part, long_part = read_guess(scheme, call, reference)
                 low, high = guess.buckets.shortest_medium, guess.buckets.longest_medium
                 assert (lengths(scheme, short, short_part) >= before[before < low]).all()
@@ -80,6 +85,51 @@ def test_the_maps_include_the_proofs_guess_in_every_call(seed):
                 for each in maps.each_guess(Enumeration(run), None)
             ]
             assert found.count(memo_key(guess.mu, guess.left_sigma, guess.right_sigma)) == 1
+
+
+def nested(baselines):
+    """A line whose optimum pairs like with like, at these baselines, and costs their sum."""
+    halves = np.array(baselines) / 2
+    return foa.Instance(np.append(-halves, halves), [(0, each**2) for each in baselines])
+
+
+def test_a_pair_at_either_end_of_the_medium_range_is_medium():
+    scheme, run = scheme_for(nested([1, 6, 36]), 0.05)
+    call = scheme.first_call()
+    guess, *_ = read_guess(scheme, call, np.array([(0, 0), (1, 1), (2, 2)]))
+    assert len(guess.mu) == 3
+    maps = MuSigmaMaps(guess.buckets, scheme.all_baselines(call))
+    assert guess.mu.tolist() in (
+        each.mu.tolist() for each in maps.each_guess(Enumeration(run), None)
+    )
+
+
+@pytest.mark.parametrize("slack", [None, 0.0])
+@pytest.mark.parametrize("unit", [1e-12, 1])
+def test_the_recursion_finds_pairs_that_only_its_inner_calls_can_make(unit, slack):
+    baselines = unit * 100.0 ** np.arange(4)
+    scheme, run = scheme_for(nested(baselines), 0.001)
+    call = scheme.first_call()
+    pairs = Recursion(scheme, Enumeration(run, slack=slack)).min_ratio_pair(call)
+    assert scheme.cost(call, pairs) <= baselines.sum() / (1 - 3 * 0.001)
+
+
+def test_a_beta_stands_for_another_only_if_their_inner_calls_have_the_same_medians():
+    e = 0.05
+    scheme, run = scheme_for(nested([1, 1e3, 1e6]), e)
+    recursion = Recursion(scheme, Enumeration(run))
+    call = scheme.first_call()
+    lengths = np.unique(scheme.all_baselines(call))
+    # At these betas, the range of the long or the short call ends at one of the lengths.
+    critical = np.append(lengths / (6 * (1 - e)), 6 * lengths / (1 + e))
+    medians_by_signature = {}
+    for beta in np.outer(critical, [1 - 1e-9, 1, 1 + 1e-9]).ravel():
+        buckets = scheme.discretise(call, beta)
+        short = replace(call, high=scheme.longest_short(buckets))
+        long = replace(call, low=scheme.shortest_long(buckets))
+        medians = [scheme.possible_medians(each, lengths).tolist() for each in (short, long)]
+        signature = recursion._signature(buckets, lengths)
+        assert medians_by_signature.setdefault(signature, medians) == medians
 
 
 def test_a_call_is_answered_once_and_one_without_a_median_costs_infinity():

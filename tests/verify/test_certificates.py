@@ -158,9 +158,10 @@ def test_weights_that_only_tie_rule_nothing_out():
 
 
 def test_a_target_projected_onto_both_inner_cameras_keeps_its_wide_angle():
-    ulp = np.spacing(1.0)
-    instance = foa.Instance([(-1, -1), (1, 1), (1, 1), (3, 3)], [(1 + ulp, 1 - ulp), (9, 9)])
+    cameras = [(-7, -1), (1, 0), (1, 0), (9, 1)]
+    instance = foa.Instance(cameras, [(1, 5e-324), (33, 4)])
     problem = Problem(instance, "max-sum-angles")
+    assert problem.halves
     assert (problem.line.feet[0], problem.line.depths[0]) == (problem.line.positions[1], 0)
     certificate = foa.Certificate("potentials", {"potentials": np.zeros(4)})
     value = foa.evaluate(instance, "max-sum-angles", [[0, 3], [1, 2]])

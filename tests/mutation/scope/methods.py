@@ -2,6 +2,8 @@
 
 from tests.mutation.scope.part import Part, named
 
+NOT_ON_A_SITE = "methods/test_greedy.py::test_a_method_without_a_guarantee_on_a_site_says_so"
+
 PARTS = {
     "run": Part(
         ["run/state.py", "numerics/rounding.py"],
@@ -24,6 +26,16 @@ PARTS = {
             *named("schema/solution.py", "_repr_html_", "__eq__", "_unserved", "_problem"),
         ],
     ),
+    "preconditions": Part(
+        ["run/preconditions.py", "methods/table.py", "methods/matching.py", "methods/shift.py"],
+        [
+            NOT_ON_A_SITE,
+            *named("methods/test_matching.py", "matching_refuses_what_it_cannot_do"),
+            *named("methods/test_shift.py", "shift_refuses_what_it_cannot_do"),
+            *named("cubes/test_solving.py", "a_method_that_needs_geometry_refuses_a_cube_by_name"),
+        ],
+        untrusted=["run/preconditions.py:too_large"],
+    ),
     "exact": Part(
         ["methods/exact.py", "methods/auto.py"],
         named(
@@ -39,8 +51,7 @@ PARTS = {
         ["methods/test_brute_force.py", "cubes/test_extreme_costs.py"],
         # These only judge whether a problem is too large.
         untrusted=named(
-            "methods/brute_force.py",
-            *("steps", "unmet_precondition", "_digits_of_widest_layer", "_steps_over_loads"),
+            "methods/brute_force.py", "steps", "unmet_precondition", "_digits_of_widest_layer"
         ),
     ),
     "constants": Part(
@@ -52,6 +63,8 @@ PARTS = {
     "misses": Part(
         ["methods/misses/*.py"],
         ["methods/test_miss_claims.py"],
+        # As plain Python, a kernel that is handed too short an array fails.
+        kernels=True,
         # These find plans, which the run checks, or choose among routes and prices that all hold.
         untrusted=[
             *named("methods/misses/related.py", "typical", "with_idle_cameras_used", "_columns_of"),
@@ -73,23 +86,31 @@ PARTS = {
                 "too_many_cameras_in_one_place_is_infeasible",
             ),
             "methods/test_circle.py",
+            NOT_ON_A_SITE,
         ],
         # The circle's bound is that no cosecant is under 1, which holds in any layout.
         untrusted=[
-            *named("methods/circle.py", "unmet_precondition", "_no_squares"),
+            *named("methods/circle.py", "_no_squares"),
             *named("earlier/pairings.py", "thinned"),
         ],
     ),
     "ptas": Part(
         ["methods/ptas.py", "earlier/equidistant.py"],
-        ["methods/test_ptas.py", "earlier/test_equidistant.py"],
+        ["methods/test_ptas.py", "earlier/test_equidistant.py", NOT_ON_A_SITE],
         # The factor is computed from the true positions, however uneven they are.
-        untrusted=named("methods/ptas.py", "unmet_precondition", "_uneven"),
+        untrusted=["methods/ptas.py:_uneven"],
     ),
     "local-search": Part(
         ["methods/local_search.py", "earlier/local_search.py"],
-        ["methods/test_local_search.py"],
-        untrusted=["methods/local_search.py:unmet_precondition"],
+        named(
+            "methods/test_local_search.py",
+            "local_search_is_within_its_factor_where_it_is_not_optimal[2]",
+            "the_search_ends_only_where_no_step_gains",
+            "small_batches_leave_out_no_step",
+            "a_neighbourhood_of_all_targets_holds_the_optimum",
+            "targets_with_no_angle_still_get_cameras",
+            "local_search_refuses_what_it_cannot_do",
+        ),
     ),
     # The two modules named `reference` make guided guesses, whose bound is a relaxation's.
     "qptas": Part(
@@ -118,7 +139,7 @@ PARTS = {
         ],
     ),
     "qptas-tables": Part(
-        ["qptas/buckets.py", "qptas/count_tables.py", "qptas/pairings.py"],
+        ["qptas/buckets.py", "qptas/count_tables.py", "qptas/pairings.py", "qptas/memo.py"],
         ["qptas/test_buckets.py", "qptas/test_count_tables.py", "qptas/test_pruning.py"],
         untrusted=["qptas/buckets.py:largest"],
     ),
