@@ -75,6 +75,8 @@ class Run(Generic[P_co]):
         """Where set, the search ends once it is known whether any loss is as low as this."""
         self.has_work_left = False
         """Whether the method has more to do than to prove the gap, and has not done it."""
+        self.may_give_up = False
+        """Whether the solve can do without this proof, so that it gets only small, short MIPs."""
         self.absolute_gap = 0.0
         """A gap this small in absolute terms ends the search too."""
         self.seed = seed
@@ -239,6 +241,7 @@ class Run(Generic[P_co]):
         other = Run(problem, eps, time_limit=share * self.remaining, threads=self.threads)
         other.seed = self.seed
         other.rng = self.rng
+        other.may_give_up = self.may_give_up
         other.mip_calls = self.mip_calls
         other._cancelled = self._cancelled
         other._cancel_callbacks = self._cancel_callbacks

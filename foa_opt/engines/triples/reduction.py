@@ -40,6 +40,8 @@ FIRST_MIP_COLUMNS = 20
 """For each target. With more the first MIP is slower, and more often the last."""
 MIP_GROWTH = 3
 """Of the columns, from MIP to MIP. It is steep, as each solve starts from nothing."""
+BRIEF_MIP_COLUMNS = 8000
+"""The most, beyond two a target, for a run that may give up. With more, a root can take minutes."""
 PAST_WHOLE = 0.01
 """Among whole numbers, a cutoff this far above one rules it out, and so proves the next."""
 
@@ -158,6 +160,8 @@ def _solve_mips(shortlist: Shortlist, settings: MipSettings) -> bool:
         cutoff = shortlist.cutoff(count)
         is_last = cutoff >= run.cutoff
         columns = shortlist.under(cutoff)
+        if run.may_give_up and len(columns.losses) > BRIEF_MIP_COLUMNS + 2 * columns.n:
+            return False
         if len(columns.losses) > MAX_COLUMNS:
             run.stats["stop"] = "size-limit"
             return False

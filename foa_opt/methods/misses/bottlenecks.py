@@ -43,6 +43,7 @@ SEARCH_SHARE = 0.8
 """Of the time that is left. The rest is for tidying, as the thresholds heed only the worst pair."""
 WEIGHT_RANGE = 1000
 """The heaviest miss over the lightest. With far more, a light one is lost in the total's margin."""
+WORST_UNPROVEN = "the worst served target's cost is not proven, as there are so many"
 
 
 def solve(run: Run[Costs], search: Search) -> bool:
@@ -63,8 +64,12 @@ def solve(run: Run[Costs], search: Search) -> bool:
     inner = related_run(run, with_misses(problem, lowered), run.eps, start)
     inner.prices = run.prices
     inner.has_work_left = True
+    inner.may_give_up = problem.n > EXACT_TARGETS
     search(inner)
-    finished = inner.done and _look_past_misses(inner, pairs, search)
+    has_given_up = inner.may_give_up and not inner.done and inner.remaining > 0
+    if has_given_up:
+        inner.stats["note"] = WORST_UNPROVEN
+    finished = (inner.done or has_given_up) and _look_past_misses(inner, pairs, search)
     run.prices = inner.prices
     run.stats |= {key: inner.stats[key] for key in ("stop", "note") if key in inner.stats}
     return finished
@@ -126,7 +131,7 @@ class _Shortage:
         # Where the weight was not the least, idle cameras may have given a target a worse pair.
         is_proven = worst.done and served_only.value(run.assignment) == worst.value
         if not self.is_small and not is_proven:
-            run.stats["note"] = "the worst served target's cost is not proven, as there are so many"
+            run.stats["note"] = WORST_UNPROVEN
         return finished and (worst.done or not self.is_small)
 
     def _miss_least(self, search: Search) -> bool:

@@ -1,7 +1,8 @@
 """Problems that differ from a run's own in what misses cost, and runs that report back to it."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -91,6 +92,17 @@ def with_misses(problem: Costs, miss_losses: Floats) -> Costs:
     other.miss_losses = miss_losses
     other.whole = problem.whole and bool((miss_losses == miss_losses.round()).all())
     return other
+
+
+@contextmanager
+def effort_bounded(run: Run[Costs], is_bounded: bool) -> Iterator[None]:
+    """If so, the run may give up within the block, as may the related runs that begin there."""
+    before = run.may_give_up
+    run.may_give_up = before or is_bounded
+    try:
+        yield
+    finally:
+        run.may_give_up = before
 
 
 def related_run(

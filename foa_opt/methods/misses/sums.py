@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 
 import numpy as np
 
@@ -19,7 +18,14 @@ from foa_opt.methods.misses.fewest import (
     weighed_misses,
     weights_of,
 )
-from foa_opt.methods.misses.related import Search, UsefulPairs, is_missed, related_run, with_misses
+from foa_opt.methods.misses.related import (
+    Search,
+    UsefulPairs,
+    effort_bounded,
+    is_missed,
+    related_run,
+    with_misses,
+)
 from foa_opt.numerics.rounding import safely_below
 from foa_opt.run import Run
 from foa_opt.schema.costs import Costs
@@ -36,9 +42,31 @@ ROUGH_EPS = 0.03
 """The gap to which prices are tried. A tighter proof is wasted on a price that is too low."""
 LEAST_EPS = 1e-9
 """Bounds have margins for rounding, and so prove no less of the whole value."""
+SERVED_UNPROVEN = "the served targets' own cost is not proven to eps, as there are so many"
+MISSES_UNPROVEN = "the misses are not proven to be the least, as there are so many targets"
 
 
 def solve(run: Run[Costs], search: Search) -> bool:
+    """Prove eps for the value, and if it is in reach for the served targets. Say if that ended."""
+    if _prove(run, search):
+        return True
+    if run.problem.n <= EXACT_TARGETS or run.assignment is None or not run.remaining:
+        return False
+    if run.eps == run.asked_eps and not _pays_dearly(run, run.assignment):
+        return False  # That search was for the value itself, so it has not given up.
+
+    run.eps = run.asked_eps
+    if not run.done:
+        search(run)
+        # Its bound may do for the served targets too, and its plan may serve them badly.
+        if run.done and _prove(run, search):
+            return True
+        run.eps = run.asked_eps
+    run.stats["note"] = SERVED_UNPROVEN
+    return run.done and run.remaining > 0
+
+
+def _prove(run: Run[Costs], search: Search) -> bool:
     """Search with a tighter eps, or else with cheaper misses, and say whether that proved eps."""
     if not _search_for_the_served(run, search, unless_dear=True):
         return False
@@ -57,7 +85,15 @@ def solve(run: Run[Costs], search: Search) -> bool:
 
 def _search_for_the_served(run: Run[Costs], search: Search, *, unless_dear: bool = False) -> bool:
     """Search until the gap is within eps of the served targets' loss, and say whether it is."""
-    rule = partial(_eps_for_the_served, run, unless_dear)
+    is_large = run.problem.n > EXACT_TARGETS
+    is_bounded = run.may_give_up
+
+    def rule(best: Ints) -> float:
+        eps = _eps_for_the_served(run, unless_dear, best)
+        # The gap that was asked for gets whatever it takes, and a tighter one does not.
+        run.may_give_up = is_bounded or (is_large and eps < run.asked_eps)
+        return eps
+
     run.steer_eps(rule)
     while run.eps < math.inf:
         search(run)
@@ -67,6 +103,7 @@ def _search_for_the_served(run: Run[Costs], search: Search, *, unless_dear: bool
         if run.done or not reached_eps:
             break
     run.hold_eps()
+    run.may_give_up = is_bounded
     return run.done
 
 
@@ -107,9 +144,10 @@ def _solve_with_cheaper_misses(run: Run[Costs], search: Search) -> bool:
         return True
     # A miss is only ever lowered, so a hopeless target stays hopeless.
     constants = np.where(pairs.hopeless, np.maximum(run.problem.miss_losses, 0), 0)
-    if constants.any():
-        return _solve_without_constants(run, search, constants)
-    return _solve_shortage(run, search, pairs)
+    with effort_bounded(run, run.problem.n > EXACT_TARGETS):
+        if constants.any():
+            return _solve_without_constants(run, search, constants)
+        return _solve_shortage(run, search, pairs)
 
 
 def _solve_without_constants(run: Run[Costs], search: Search, constants: Floats) -> bool:
@@ -120,8 +158,9 @@ def _solve_without_constants(run: Run[Costs], search: Search, constants: Floats)
     inner = related_run(run, rest, run.asked_eps, run.assignment)
     inner.prices = run.prices
     try:
-        return solve(inner, search)
+        return _prove(inner, search)
     finally:  # What it has proven counts even if time runs out.
+        _pass_on_note(run, inner)
         run.prices = inner.prices
         for proof, dual_bound in inner.dual_bounds.items():
             bound = safely_below(np.append(constants, min(dual_bound, inner.loss)))
@@ -145,7 +184,7 @@ def _solve_shortage(run: Run[Costs], search: Search, pairs: UsefulPairs) -> bool
     remainders = np.where(may_miss, misses - unit * weights, np.inf)
     largest_remainder = float(np.abs(remainders[may_miss]).max())
     has_lower_tier = largest_remainder > FIRST_PRICE * typical
-    solve_inner = solve if has_lower_tier else _search_for_the_served
+    solve_inner = _prove if has_lower_tier else _search_for_the_served
     price = FIRST_PRICE * max(typical, largest_remainder)
     is_small = problem.n <= EXACT_TARGETS
     fewest: Run[Costs] | None = None
@@ -156,8 +195,10 @@ def _solve_shortage(run: Run[Costs], search: Search, pairs: UsefulPairs) -> bool
             cheaper = with_misses(problem, remainders + price * weights)
             inner = related_run(run, cheaper, max(run.asked_eps, ROUGH_EPS), run.assignment)
         with _keeping_bound(run, inner):
-            if not solve_inner(inner, search):
-                return False
+            is_proven = solve_inner(inner, search)
+        # After giving up, the misses are still to be made few, and the value's bound is still due.
+        if not is_proven and (is_small or not run.remaining):
+            return False
         assert inner.assignment is not None
 
         # A brief search may leave the least weight unproven. Later prices give it another chance.
@@ -170,13 +211,23 @@ def _solve_shortage(run: Run[Costs], search: Search, pairs: UsefulPairs) -> bool
         if weights[is_missed(inner.assignment)].sum() > fewest.loss * (1 + WEIGHT_EPS):
             price *= PRICE_GROWTH
             inner = None
+        elif not is_proven:
+            return False
         elif inner.asked_eps > run.asked_eps:
             inner.asked_eps = run.asked_eps
         else:
+            _pass_on_note(run, inner)
+            if not fewest.done and not is_small:
+                run.stats["note"] = MISSES_UNPROVEN
             return fewest.done or not is_small
 
     # No price that is much under the true one will do.
     return _search_for_the_served(run, search)
+
+
+def _pass_on_note(run: Run[Costs], inner: Run[Costs]) -> None:
+    if "note" in inner.stats:
+        run.stats["note"] = inner.stats["note"]
 
 
 @contextmanager

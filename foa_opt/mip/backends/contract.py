@@ -10,6 +10,9 @@ from typing import Any
 from foa_opt.common.arrays import Floats
 from foa_opt.mip.program import Program
 from foa_opt.run import Run
+
+BRIEF_NODES = 50
+"""For the MIP of a run that may give up. Most that end soon do so at the root."""
 from foa_opt.schema.costs import Costs
 
 PAUSE = 0.05

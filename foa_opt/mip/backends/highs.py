@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from foa_opt.common.errors import InputError
-from foa_opt.mip.backends.contract import INFEASIBLE, Outcome, Request
+from foa_opt.mip.backends.contract import BRIEF_NODES, INFEASIBLE, Outcome, Request
 from foa_opt.mip.program import Program
 
 Status = highspy.HighsModelStatus
@@ -43,6 +43,8 @@ def configure(highs: Any, request: Request) -> None:
         "random_seed": request.run.seed % 2**31,
         "threads": request.run.threads,
     }
+    if request.run.may_give_up:
+        settings["mip_max_nodes"] = BRIEF_NODES
     for name, value in [*settings.items(), *request.options.items()]:
         try:
             accepted = highs.setOptionValue(name, value) != highspy.HighsStatus.kError
