@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from foa_opt.common.arrays import Floats
+from foa_opt.common.arrays import Floats, Ints
 from foa_opt.engines.threshold_search import (
     Finding,
     Refutation,
@@ -30,6 +30,7 @@ from foa_opt.methods.misses.related import (
     related_run,
     with_misses,
 )
+from foa_opt.methods.misses.trading import trade_misses
 from foa_opt.run import Run, Stopped
 from foa_opt.schema.costs import Costs, ListedCosts
 from foa_opt.schema.proof import Proof
@@ -38,7 +39,11 @@ from foa_opt.schema.triples import Triples
 TIDY_EPS = 0.05
 """The gap to which the served targets' sum is optimised. It is not the value."""
 THRESHOLD_BUDGET = 2000
-"""Over the number of targets, the thresholds that a large problem tries. Each takes a search."""
+"""Over the number of targets, the thresholds for which a large problem may take a search."""
+BRIEF_SCANS = 64
+"""Of each column, by a walk that may spare a brief search. With more, a refutation waits longer."""
+LONG_SCANS = 4096
+"""The same before an exact search, which takes far longer to find a plan than to rule one out."""
 SEARCH_SHARE = 0.8
 """Of the time that is left. The rest is for tidying, as the thresholds heed only the worst pair."""
 WEIGHT_RANGE = 1000
@@ -103,7 +108,10 @@ class _Shortage:
         self.prices: Floats | None = None
         """A guess at the cameras' prices, in units of weight."""
         self.least_weight = 0.0
-        self.thresholds_tried = 0
+        self.summed: Ints | None = None
+        """The plan of the first sum."""
+        self.searches = 0
+        """The thresholds so far that no walk has decided."""
 
     def solve(self, search: Search) -> bool:
         """Take the steps in order, report each better plan, and say whether they all ended."""
@@ -118,15 +126,14 @@ class _Shortage:
         worst = related_run(run, served_only, run.eps, run.assignment, share=SEARCH_SHARE)
         bound = min(max(floor, self._hardest_served()), worst.loss)
         worst.new_bound(problem.objective.sign * bound, proof=Proof.THEOREM)
-        summed = run.assignment
         with suppress(Stopped):
-            bisect_thresholds(worst, partial(self._decide, worst, search_briefly))
+            bisect_thresholds(worst, partial(self._decide, worst, search_briefly, BRIEF_SCANS))
             if self.is_small:
-                search_below_cutoff(worst, partial(self._decide, worst, search))
+                search_below_cutoff(worst, partial(self._decide, worst, search, LONG_SCANS))
         if not worst.remaining:
             run.stats["stop"] = "time-limit"
         # An answer that no step has changed since the first sum is tidy already.
-        if self.is_small or run.assignment is not summed:
+        if self.is_small or run.assignment is not self.summed:
             self._tidy(worst.loss)
         # Where the weight was not the least, idle cameras may have given a target a worse pair.
         is_proven = worst.done and served_only.value(run.assignment) == worst.value
@@ -138,6 +145,7 @@ class _Shortage:
         """Report a plan whose misses weigh least, and say whether the search for it ended."""
         run = self.run
         assert run.assignment is not None
+        earlier = run.assignment
         just_over = np.nextafter(run.loss, np.inf)
 
         # A sum with dear misses mostly finds one, and has good pairs too.
@@ -148,7 +156,11 @@ class _Shortage:
         if inner.prices is not None:
             self.prices = inner.prices / price
         run.new_incumbent(self.pairs.with_idle_cameras_used(run.assignment), ties=True)
-        self.least_weight = float(self.weights[is_missed(run.assignment)].sum())
+        self.summed = run.assignment
+        if self._weight_of(earlier) < self._weight_of(run.assignment):
+            # The price was too low for a target that has only poor pairs.
+            run.new_incumbent(earlier, ties=True)
+        self.least_weight = self._weight_of(run.assignment)
         if not self.is_small:
             return True
 
@@ -157,6 +169,9 @@ class _Shortage:
         minimise_weight(fewest, search, self.prices)
         self.least_weight = fewest.loss
         return fewest.done
+
+    def _weight_of(self, assignment: Ints) -> float:
+        return float(self.weights[is_missed(assignment)].sum())
 
     @property
     def _allowed_weight(self) -> float:
@@ -170,12 +185,16 @@ class _Shortage:
         too_heavy = self.weights[hardest_first].cumsum() > self._allowed_weight
         return float(best_losses[hardest_first[too_heavy]].max(initial=-np.inf))
 
-    def _decide(self, worst: Run[Costs], search: Search, threshold: float) -> Finding:
+    def _decide(self, worst: Run[Costs], search: Search, scans: int, threshold: float) -> Finding:
         """Look for a plan of the least weight whose pairs are all under the threshold."""
         assert worst.assignment is not None
-        self.thresholds_tried += 1
-        if not self.is_small and self.thresholds_tried * worst.problem.n > THRESHOLD_BUDGET:
+        if not self.is_small and (self.searches + 1) * worst.problem.n > THRESHOLD_BUDGET:
             return None
+        traded = trade_misses(worst, self.pairs, self.weights, threshold, scans)
+        if traded is not None:
+            return traded
+
+        self.searches += 1
         question = worst.subproblem(weighed_misses(self.pairs, self.weights, threshold), WEIGHT_EPS)
         question.goal = self._allowed_weight
         start = self.pairs.kept_of(worst.assignment, threshold)

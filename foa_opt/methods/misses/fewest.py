@@ -6,7 +6,7 @@ import numpy as np
 
 from foa_opt.common.arrays import Floats
 from foa_opt.engines.triples.columns import all_columns
-from foa_opt.engines.triples.steps import SumSearch
+from foa_opt.engines.triples.steps import ROUNDS, SumSearch
 from foa_opt.methods.misses.related import Search, UsefulPairs
 from foa_opt.run import Run
 from foa_opt.schema.costs import Costs, ListedCosts
@@ -46,7 +46,12 @@ def weighed_misses(pairs: UsefulPairs, weights: Floats, threshold: float = np.in
 
 def search_briefly(run: Run[Costs]) -> None:
     """One round of prices and local search, for a sum."""
-    SumSearch(run, all_columns(run.problem, run.check)).relax(rounds=1)
+    search = SumSearch(run, all_columns(run.problem, run.check)).relax(rounds=1)
+    strands_a_target = (run.problem.miss_losses[search.seating.missed] == np.inf).any()
+    if strands_a_target and run.assignment is not None:
+        # The round has only improved a seating that is no answer.
+        search.seating = search.seating_of_incumbent()
+        search.improve(ROUNDS[0].scopes, ROUNDS[0].patience)
 
 
 def minimise_weight(run: Run[Costs], search: Search, prices: Floats | None) -> None:

@@ -13,7 +13,7 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from foa_opt.common.arrays import Floats
 from foa_opt.common.errors import InputError
-from foa_opt.mip.backends.contract import INFEASIBLE, Outcome, Request, stopping
+from foa_opt.mip.backends.contract import BRIEF_NODES, INFEASIBLE, Outcome, Request, stopping
 
 INFINITY = 1e20
 """SCIP's figure for no limit, and for no bound."""
@@ -79,6 +79,8 @@ def _configure(solver: Any, request: Request) -> None:
         "randomization/randomseedshift": request.run.seed % 2**31,
         "misc/catchctrlc": False,
     }
+    if request.run.may_give_up:
+        settings["limits/totalnodes"] = BRIEF_NODES
     ours = "".join(f"{name} = {value}\n" for name, value in settings.items())
     limit = min(request.run.remaining, float(request.options.get("limits/time", INFINITY)))
     solver.SetSolverSpecificParametersAsString(f"{ours}{lines}limits/time = {limit}\n")
