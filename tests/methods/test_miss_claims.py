@@ -38,6 +38,7 @@ def no_heuristics(monkeypatch):
     """They find the optimum of so small a problem, whatever is proven about it."""
     for module in (sums, bottlenecks):
         monkeypatch.setattr(module, "search_briefly", lambda run: None)
+    monkeypatch.setattr(bottlenecks, "trade_misses", lambda *question: None)
 
 
 @pytest.fixture
@@ -153,7 +154,7 @@ def test_with_many_targets_no_plan_serves_the_same_ones_better_or_else_a_note_sa
         assert_true_bounds(run, truth)
         assert run.gap <= run.asked_eps
         plan = plan_of(run)
-        if any(plan) and "note" not in run.stats:
+        if any(plan) and run.stats.get("note") in (None, sums.MISSES_UNPROVEN):
             same = [each for each in truth.plans if list(map(bool, each)) == list(map(bool, plan))]
             least = min(combine(truth.served(each)) for each in same)
             assert combine(truth.served(plan)) <= least + 1.3 * run.asked_eps * abs(least), seed

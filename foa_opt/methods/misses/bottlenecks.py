@@ -127,9 +127,9 @@ class _Shortage:
         bound = min(max(floor, self._hardest_served()), worst.loss)
         worst.new_bound(problem.objective.sign * bound, proof=Proof.THEOREM)
         with suppress(Stopped):
-            bisect_thresholds(worst, partial(self._decide, worst, search_briefly, BRIEF_SCANS))
+            bisect_thresholds(worst, partial(self._decide, worst, search_briefly))
             if self.is_small:
-                search_below_cutoff(worst, partial(self._decide, worst, search, LONG_SCANS))
+                search_below_cutoff(worst, partial(self._decide, worst, search, scans=LONG_SCANS))
         if not worst.remaining:
             run.stats["stop"] = "time-limit"
         # An answer that no step has changed since the first sum is tidy already.
@@ -185,7 +185,9 @@ class _Shortage:
         too_heavy = self.weights[hardest_first].cumsum() > self._allowed_weight
         return float(best_losses[hardest_first[too_heavy]].max(initial=-np.inf))
 
-    def _decide(self, worst: Run[Costs], search: Search, scans: int, threshold: float) -> Finding:
+    def _decide(
+        self, worst: Run[Costs], search: Search, threshold: float, scans: int = BRIEF_SCANS
+    ) -> Finding:
         """Look for a plan of the least weight whose pairs are all under the threshold."""
         assert worst.assignment is not None
         if not self.is_small and (self.searches + 1) * worst.problem.n > THRESHOLD_BUDGET:

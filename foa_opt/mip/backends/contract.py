@@ -10,11 +10,10 @@ from typing import Any
 from foa_opt.common.arrays import Floats
 from foa_opt.mip.program import Program
 from foa_opt.run import Run
+from foa_opt.schema.costs import Costs
 
 BRIEF_NODES = 50
 """For the MIP of a run that may give up. Most that end soon do so at the root."""
-from foa_opt.schema.costs import Costs
-
 PAUSE = 0.05
 """Seconds between two calls to stop."""
 
