@@ -57,9 +57,11 @@ def solve(run: Run[Costs], search: Search) -> bool:
 
     run.eps = run.asked_eps
     if not run.done:
+        well_served = run.assignment
         search(run)
-        # Its bound may do for the served targets too, and its plan may serve them badly.
-        if run.done and _prove(run, search):
+        # Its plan may serve the targets badly. Beside cheap misses, its bound may do for them too.
+        is_news = run.assignment is not well_served or not _pays_dearly(run, well_served)
+        if run.done and is_news and _prove(run, search):
             return True
         run.eps = run.asked_eps
     run.stats["note"] = SERVED_UNPROVEN
