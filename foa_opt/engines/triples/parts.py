@@ -12,6 +12,7 @@ import numpy as np
 
 from foa_opt.common.arrays import Bools, Floats, Ints
 from foa_opt.engines.triples.columns import TripleColumns, without_dummy
+from foa_opt.engines.triples.simplex import NO_FLOW
 from foa_opt.engines.triples.sinkhorn import Sinkhorn
 from foa_opt.engines.triples.steps import SumSearch
 from foa_opt.engines.triples.tree import Tree
@@ -23,8 +24,6 @@ from foa_opt.schema.proof import Proof
 from foa_opt.schema.solution import OPTIMAL_GAP
 from foa_opt.schema.triples import UNSERVED, Triples
 
-NO_FLOW = 1e-6
-"""A smaller flow, or a smaller lack of it, is the LP solver's rounding."""
 FIRST_REACH = 0.02
 """The quantile of the positive reduced costs that a part is first searched up to."""
 REACH_GROWTH = 1.5
@@ -77,6 +76,8 @@ class Parts:
         """Each column's three members."""
         priced_losses = columns.losses + priced.prices[columns.cameras].sum(axis=1)
         self._reduced_costs = priced_losses - priced.minima[columns.targets]
+        self._levels = np.sort(self._reduced_costs[self._reduced_costs < np.inf])
+        """The finite reduced costs, in ascending order."""
 
         self._labels = np.arange(len(self._terms))
         """Each member's part."""
@@ -126,7 +127,7 @@ class Parts:
         self._is_seated[served] = True
         self._is_open[self._members[is_split, 0]] = True
 
-        finite = self._reduced_costs[self._reduced_costs < np.inf]
+        finite = self._levels
         rises = finite[finite > NO_FLOW * np.median(finite)]
         first_reach = np.quantile(rises, FIRST_REACH) if len(rises) else 1.0
         # What ties with the flow would join it one step at a time, so all of it is joined at once.
@@ -200,13 +201,21 @@ class Parts:
             keeps_to_itself = self._take(is_own, targets, outcome.cameras)
             excess = max(0.0, outcome.loss - floor)
             if outcome.loss >= cutoff:
-                self._reach[part] *= REACH_GROWTH
+                self._reach[part] = self._next_reach(self._reach[part])
                 if keeps_to_itself:
                     self._reach[part] = min(self._reach[part], PAST_FOUND * excess)
             elif keeps_to_itself:
                 self._reach[part] = excess
                 self._is_open[part] = False
         return True
+
+    def _next_reach(self, reach: float) -> float:
+        """A step further. Between two tiers of costs, that is halfway to the next in digits."""
+        above = np.searchsorted(self._levels, reach)
+        if above == len(self._levels):
+            return REACH_GROWTH * reach
+        halfway = float(np.sqrt(reach) * np.sqrt(self._levels[above]))
+        return max(REACH_GROWTH * reach, halfway)
 
     def _relaxed(self, is_own: Bools, prices: Floats, cheap: Ints) -> tuple[Ints, TripleColumns]:
         """The targets and the cheap columns that touch a part, whose own cameras have `prices`.

@@ -30,6 +30,10 @@ TYPICAL_COST = 1e3
 """The median rise over a target's least loss, for the solver: far above its tolerances."""
 DEAREST = 1e9
 """For the solver. A column this dear would swamp the others' digits."""
+DEAREST_USED = 1e6
+"""For the solver, once an optimum has needed such a column. More keeps more digits of the rest."""
+NO_FLOW = 1e-6
+"""A smaller flow, or a smaller lack of it, is the LP solver's rounding."""
 OPTIONS = {"output_flag": False, "presolve": "off", "simplex_scale_strategy": 0}
 
 
@@ -60,10 +64,16 @@ def solve_sparse_lp(columns: TripleColumns, capacity: Ints, run: Run[Costs]) -> 
         return None
 
     unit = np.median(rises[rises > 0]) / TYPICAL_COST if rises.any() else 1.0
-    costs = np.minimum(rises, DEAREST * unit) / unit
-    solution = _pivot(allowed._replace(losses=costs), capacity, best, run)
-    if solution is None:
-        return None
+    while True:
+        costs = np.minimum(rises, DEAREST * unit) / unit
+        solution = _pivot(allowed._replace(losses=costs), capacity, best, run)
+        if solution is None:
+            return None
+        dearest_used = rises[np.array(solution.col_value) > NO_FLOW].max()
+        if dearest_used <= DEAREST * unit:
+            break
+        # The optimum needs a column whose cost was cut, so these prices are far too low.
+        unit = dearest_used / DEAREST_USED
     flow = np.zeros(len(columns.losses))
     flow[finite] = solution.col_value
     prices = np.maximum(0, -unit * np.array(solution.row_dual[n:]))
