@@ -11,7 +11,7 @@ from foa_opt.embedding.pricing.master import Master
 from foa_opt.embedding.pricing.restricted import complete_point
 from foa_opt.embedding.pricing.state import HostSearch
 from foa_opt.embedding.pricing.unlisted import ListingSearch
-from foa_opt.embedding.ray import has_ray
+from foa_opt.embedding.ray import Ray, find_ray
 from foa_opt.embedding.tolerances import SOLVER_NOISE
 from foa_opt.methods.fallback import greedy_assignment
 from foa_opt.run import Run
@@ -54,6 +54,6 @@ class GreedyBlocks:
             lifted = Lifted(apart.host, apart.objective, apart.constant)
             listed = ListingSearch(apart, lifted, lifted.listing(lifted.keys_at(point)), -math.inf)
             point = listed.listed_point(point)
-        if not has_ray(listed.host.program):
+        if find_ray(listed.host.program) is Ray.NONE:
             complete_point(listed, Master.of(listed.host), point)
         return apart.point

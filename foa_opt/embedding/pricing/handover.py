@@ -14,7 +14,7 @@ from scipy.sparse import csr_array, diags_array, hstack
 
 from foa_opt.common.arrays import Bools, Floats
 from foa_opt.embedding.pricing.master import Master
-from foa_opt.embedding.ray import has_ray
+from foa_opt.embedding.ray import Ray, find_ray
 from foa_opt.embedding.tolerances import RESIDUE, has_same_bounds, without_bounds_past
 from foa_opt.embedding.units import WIDEST, Scales, power_of_two, reduce_rows, scales_of
 from foa_opt.mip.program import Program
@@ -241,6 +241,6 @@ def _with_scaled_objective(
 def _without_huge_bounds(program: Program) -> Program:
     """The program without its huge bounds, unless they are what keeps it bounded."""
     relaxed = without_bounds_past(program, HUGE)
-    if has_same_bounds(relaxed, program) or has_ray(relaxed):
+    if has_same_bounds(relaxed, program) or find_ray(relaxed) is not Ray.NONE:
         return program
     return relaxed

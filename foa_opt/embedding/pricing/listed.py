@@ -12,7 +12,7 @@ from foa_opt.embedding.pricing.presolve import presolve
 from foa_opt.embedding.pricing.restricted import complete_point
 from foa_opt.embedding.pricing.state import HostSearch
 from foa_opt.embedding.pricing.thresholds import is_bottleneck, report_answer, solve_bottleneck
-from foa_opt.embedding.ray import has_ray
+from foa_opt.embedding.ray import Ray, find_ray
 from foa_opt.embedding.tolerances import SOLVER_NOISE
 from foa_opt.schema.proof import Proof
 
@@ -25,7 +25,8 @@ def solve_listed(search: HostSearch, start: Floats | None, *, exact: bool) -> No
     program = search.host.program
     if (program.lower > program.upper).any():
         search.new_bound(math.inf, Proof.RELAXATION)
-    elif has_ray(program):
+    elif (ray := find_ray(program)) is not Ray.NONE:
+        search.new_ray(ray)
         _solve_unbounded(search, start, exact)
     else:
         whole = Master.of(search.host)
@@ -40,7 +41,6 @@ def solve_listed(search: HostSearch, start: Floats | None, *, exact: bool) -> No
 
 def _solve_unbounded(search: HostSearch, start: Floats | None, exact: bool) -> None:
     """With a ray, all that is left to learn is whether there is any point."""
-    search.has_ray = True
     if search.point is not None:
         return
     other = search.for_any_point(np.zeros(len(search.objective)))

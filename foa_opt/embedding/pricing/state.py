@@ -14,6 +14,7 @@ from foa_opt.embedding.host import Host
 from foa_opt.embedding.limits import Limits
 from foa_opt.embedding.pricing.duals import RowDuals
 from foa_opt.embedding.pricing.master import Master
+from foa_opt.embedding.ray import UNSURE_OF_RAY, Ray
 from foa_opt.embedding.tolerances import OUR_NOISE, row_slack
 from foa_opt.embedding.units import scales_of
 from foa_opt.run import Progress, Run
@@ -213,6 +214,13 @@ class HostSearch:
         """
         self.new_choice_bounds(master.choice_ids, duals.bound + duals.reduced)
         self.new_bound(duals.bound, Proof.RELAXATION)
+
+    def new_ray(self, ray: Ray) -> None:
+        """Report a direction along which the objective falls, or seems to, without end."""
+        if ray is Ray.FOUND:
+            self.has_ray = True
+        else:
+            self.obstacle = UNSURE_OF_RAY
 
     def new_choice_bounds(self, ids: Ints, bounds: Floats | float) -> None:
         """Keep a proven bound on the solutions that use each of these columns of the host."""

@@ -23,7 +23,7 @@ from foa_opt.embedding.pricing.reassigning import reassigned
 from foa_opt.embedding.pricing.relaxation import Relaxed, generate_columns
 from foa_opt.embedding.pricing.state import HostSearch
 from foa_opt.embedding.pricing.thresholds import bisect, report_answer, side_row_use
-from foa_opt.embedding.ray import has_ray
+from foa_opt.embedding.ray import Ray, find_ray
 from foa_opt.schema.proof import Proof
 
 ALL_LISTED = 300_000
@@ -124,7 +124,8 @@ class UnlistedSearch:
             search.new_bound(math.inf, Proof.RELAXATION)
         elif choices.count <= ALL_LISTED or self.has_ties:
             self._search_listing(ListedKeys(choices.all(), math.inf), start, exact=exact)
-        elif has_ray(self.lifted.listing(NO_KEYS).host.program):
+        elif (ray := find_ray(self.lifted.listing(NO_KEYS).host.program)) is not Ray.NONE:
+            search.new_ray(ray)
             self._solve_unbounded(start, exact=exact)
         else:
             for point in (start, self.bare.point):
@@ -137,7 +138,6 @@ class UnlistedSearch:
 
     def _solve_unbounded(self, start: Floats | None, *, exact: bool) -> None:
         """With a ray, all that is left to learn is whether there is any point."""
-        self.search.has_ray = True
         other = self.search.for_any_point(np.zeros(len(self.search.objective)))
         if self.search.point is None:
             UnlistedSearch(other).solve(start, exact=exact)

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from foa_opt.embedding.ray import has_ray, may_have_ray
+from foa_opt.embedding.ray import Ray, find_ray, may_have_ray
 from tests.embedding.pieces.tiny import INF, program_of
 
 RANGES = np.array([(3, INF), (-INF, -2), (-INF, INF), (-INF, INF), (-5, 7)])
@@ -38,7 +38,7 @@ def test_a_ray_is_found_just_where_a_whole_direction_is_one(powers):
             is_integer,
             costs * units * cost_units[0],
         )
-        assert has_ray(program) == is_ray, seed
+        assert find_ray(program) is (Ray.FOUND if is_ray else Ray.NONE), seed
         assert may_have_ray(program) or not is_ray, seed
         rays += is_ray
     assert 15 < rays < 45
@@ -48,9 +48,24 @@ def test_a_ray_is_found_just_where_a_whole_direction_is_one(powers):
 def test_a_tiny_entry_ends_a_direction_too(unit):
     rows = [[1e-16 * unit, unit], [1, -1], [1, 1]]
     ends = [(-INF, 0), (0, INF), (0, INF)]
-    assert not has_ray(program_of(rows, ends, [(0, INF)] * 2, objective=[-1, -1]))
+    assert find_ray(program_of(rows, ends, [(0, INF)] * 2, objective=[-1, -1])) is Ray.NONE
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("tiny", "ray"), [(1e-28, Ray.UNSURE), (-1e-28, Ray.FOUND)])
+def test_a_direction_counts_only_if_it_holds_in_what_the_solver_overlooks(sign, tiny, ray):
+    rows = [[sign * tiny, sign], [1, -1], [1, 1]]
+    ends = [sorted([-sign * INF, 0]), (0, INF), (0, INF)]
+    assert find_ray(program_of(rows, ends, [(0, INF)] * 2, objective=[-1, -1])) is ray
+
+
+@pytest.mark.parametrize("tiny", [1e-16, -1e-16, 1e-30])
+def test_prices_that_lie_far_apart_leave_no_doubt_of_a_ray(tiny):
+    program = program_of([[1, -1]], [(0, 0)], [(0, INF)] * 2, objective=[-1, tiny])
+    assert find_ray(program) is Ray.FOUND
 
 
 def test_a_direction_is_a_ray_though_its_rows_cancel_only_but_for_rounding():
     rows = [[0.1, -0.3], [0.3, -0.9]]
-    assert has_ray(program_of(rows, [(0, 0)] * 2, [(0, INF)] * 2, objective=[-1, -1e-7]))
+    program = program_of(rows, [(0, 0)] * 2, [(0, INF)] * 2, objective=[-1, -1e-7])
+    assert find_ray(program) is Ray.FOUND
