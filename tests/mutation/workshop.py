@@ -21,7 +21,8 @@ SETTINGS = {
     "also_copy": ["models"],
     # These change wording, or put in a None that fails at once.
     "disable_mutation_types": ["string", "argument", "assignment", "lambda"],
-    "pytest_add_cli_args": ["--tb=no", "--assert=plain", "-p", "no:cacheprovider"],
+    # pytest runs many times in one process, and a log handler would keep a closed capture file.
+    "pytest_add_cli_args": ["--tb=no", "--assert=plain", "-s", "-p", "no:cacheprovider"],
     # A mutant may loop for ever. It is stopped at this many times its tests' usual time.
     "timeout_multiplier": 8.0,
     "use_git_change_detection": False,

@@ -3,6 +3,6 @@
 A mutant that survives runs every test that reaches it. So each part names few and quick ones.
 """
 
-from tests.mutation.scope import embedding, engines, methods, verifier
+from tests.mutation.scope import embedding, engines, layers, methods, verifier
 
-PARTS = methods.PARTS | verifier.PARTS | engines.PARTS | embedding.PARTS
+PARTS = methods.PARTS | verifier.PARTS | engines.PARTS | embedding.PARTS | layers.PARTS
