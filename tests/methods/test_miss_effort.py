@@ -15,7 +15,13 @@ from foa_opt.run import Run
 from foa_opt.run.settings import MipSettings
 from foa_opt.schema.costs import DenseCosts
 from tests.methods.plans import listed_problem, plan_of, random_rows, rows_of
-from tests.methods.test_miss_claims import assert_true_bounds, search, short_of_cameras
+from tests.methods.test_miss_claims import (
+    assert_true_bounds,
+    give_up,
+    in_turn,
+    search,
+    short_of_cameras,
+)
 
 
 @pytest.mark.parametrize("bottleneck", [False, True])
@@ -53,6 +59,53 @@ def test_where_searches_give_up_the_value_is_proven_and_a_note_has_the_rest(
         elif note is None:
             truth.check_sum(plan, run.asked_eps / (1 - run.asked_eps))
     assert {None, bottlenecks.WORST_UNPROVEN if bottleneck else sums.SERVED_UNPROVEN} <= notes
+
+
+def test_the_value_is_proven_where_a_search_gives_up_on_a_plan_that_misses_nothing(monkeypatch):
+    monkeypatch.setattr(sums, "EXACT_TARGETS", 0)
+    problem, _ = listed_problem([(0, 1, 0, 1), (2, 3, 1, 1)], [5, 5])
+    run = Run(problem, 0.01)
+    run.new_incumbent(rows_of([(0, 1), ()]))
+
+    def finding_without_proof(each):
+        if each.may_give_up:
+            each.new_incumbent(rows_of([(0, 1), (2, 3)]))
+        else:
+            search(each)
+
+    misses.solve(run, finding_without_proof)
+    assert run.gap <= 0.01
+    assert (run.has_work_left, run.stats) == (False, {})
+
+
+def test_a_search_for_the_value_that_meets_a_limit_is_not_repeated(monkeypatch):
+    monkeypatch.setattr(sums, "EXACT_TARGETS", 0)
+    problem, _ = listed_problem([(0, 1, 0, 1), (2, 3, 1, 1)], [5, 5])
+    run = Run(problem, 0.01)
+    run.new_incumbent(rows_of([(0, 1), (2, 3)]))
+    limited = in_turn(give_up)
+    misses.solve(run, limited)
+    assert (limited.calls, run.has_work_left, run.stats) == (1, True, {})
+
+
+def test_a_solvers_note_does_not_hide_what_is_unproven(monkeypatch):
+    monkeypatch.setattr(sums, "EXACT_TARGETS", 0)
+    monkeypatch.setattr(sums, "search_briefly", lambda run: None)
+
+    def with_a_note(each):
+        search(each)
+        each.stats["note"] = "the solver takes no warm start"
+
+    unproven = 0
+    for seed in range(1, 30):
+        quiet, _ = short_of_cameras(seed, bottleneck=False)
+        noted, _ = short_of_cameras(seed, bottleneck=False)
+        misses.solve(quiet, search)
+        misses.solve(noted, with_a_note)
+        if "note" in quiet.stats:
+            assert noted.stats["note"] == quiet.stats["note"], seed
+            unproven += 1
+    assert unproven
 
 
 def test_a_large_shortage_ends_with_no_mip_that_is_too_large(monkeypatch):

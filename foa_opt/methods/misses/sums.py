@@ -48,12 +48,20 @@ MISSES_UNPROVEN = "the misses are not proven to be the least, as there are so ma
 
 def solve(run: Run[Costs], search: Search) -> bool:
     """Prove eps for the value, and if it is in reach for the served targets. Say if that ended."""
-    if _prove(run, search):
+    has_given_up = False
+
+    def watched_search(each: Run[Costs]) -> None:
+        nonlocal has_given_up
+        began_bounded = each.may_give_up
+        search(each)
+        # A better plan moves eps, and so may bound the effort, or free it, on the way.
+        has_given_up |= (began_bounded or each.may_give_up) and not each.done
+
+    if _prove(run, watched_search):
         return True
-    if run.problem.n <= EXACT_TARGETS or run.assignment is None or not run.remaining:
+    # Any other limit would stop a second search too.
+    if not has_given_up or run.assignment is None or not run.remaining:
         return False
-    if run.eps == run.asked_eps and not _pays_dearly(run, run.assignment):
-        return False  # That search was for the value itself, so it has not given up.
 
     run.eps = run.asked_eps
     if not run.done:
@@ -80,7 +88,10 @@ def _prove(run: Run[Costs], search: Search) -> bool:
         return finished
     # The least weight of the misses is not proven closely enough.
     well_served = run.assignment
+    note = run.stats.get("note")
     search(run)
+    if note == MISSES_UNPROVEN:
+        run.stats["note"] = note  # A solver may have left one of its own, which matters less.
     # That search heeds only the whole value, so a plan of its own may serve its targets badly.
     return run.assignment is well_served or _solve_with_cheaper_misses(run, search)
 

@@ -1,7 +1,7 @@
 """A plan under a threshold that misses no more weight, by the engine's walk of evictions.
 
 The dummy camera gets room for just as many misses as there are, so targets evict each other from
-a miss as they do from a pair. This only finds plans. No proof rests on it.
+a miss as they do from a pair. No bound rests on this, but nothing checks the plan's weight.
 """
 
 import numpy as np

@@ -62,7 +62,18 @@ PARTS = {
     ),
     "misses": Part(
         ["methods/misses/*.py"],
-        ["methods/test_miss_claims.py"],
+        [
+            "methods/test_miss_claims.py",
+            *named(
+                "methods/test_miss_effort.py",
+                "where_searches_give_up_the_value_is_proven_and_a_note_has_the_rest",
+                "the_value_is_proven_where_a_search_gives_up_on_a_plan_that_misses_nothing",
+                "a_search_for_the_value_that_meets_a_limit_is_not_repeated",
+                "a_solvers_note_does_not_hide_what_is_unproven",
+                "a_large_bottleneck_keeps_a_target_that_has_only_a_poor_pair",
+                "a_walk_finds_only_plans_under_the_threshold_that_miss_no_more_weight",
+            ),
+        ],
         # As plain Python, a kernel that is handed too short an array fails.
         kernels=True,
         # These find plans, which the run checks, or choose among routes and prices that all hold.
