@@ -108,6 +108,18 @@ def test_a_solvers_note_does_not_hide_what_is_unproven(monkeypatch):
     assert unproven
 
 
+def test_a_note_on_the_misses_reaches_the_user_past_a_hopeless_target(monkeypatch):
+    monkeypatch.setattr(sums, "EXACT_TARGETS", 0)
+    monkeypatch.setattr(sums, "search_briefly", lambda run: None)
+    # Parity hides that one of the first two is missed, and the last has no pair.
+    rows = [(*pair, target, 1) for pair in [(0, 1), (0, 2), (1, 2)] for target in (0, 1)]
+    problem, _ = listed_problem(rows, [1e4, 1e4, 1e9])
+    run = Run(problem, 0.01)
+    run.new_incumbent(rows_of([(0, 1), (), ()]))
+    misses.solve(run, search)
+    assert run.stats["note"] == sums.MISSES_UNPROVEN
+
+
 def test_a_large_shortage_ends_with_no_mip_that_is_too_large(monkeypatch):
     monkeypatch.setattr(sums, "EXACT_TARGETS", 0)
     monkeypatch.setattr(reduction, "BRIEF_MIP_COLUMNS", -1000)
@@ -166,3 +178,13 @@ def test_a_walk_finds_only_plans_under_the_threshold_that_miss_no_more_weight():
             assert tuple(() if a < 0 else (a, b) for a, b in traded.tolist()) in good, seed
             found += 1
     assert found >= 0.8 * possible > 50
+
+
+def test_a_walk_does_not_trade_a_miss_for_a_heavier_one():
+    rows = [(0, 1, 0, 1), (0, 1, 1, 5), (2, 3, 2, 1)]
+    problem, _ = listed_problem(rows, [9] * 3, bottleneck=True)
+    run = Run(problem)
+    run.new_incumbent(rows_of([(), (0, 1), (2, 3)]))
+    pairs = UsefulPairs(problem, run.check)
+    assert trade_misses(run, pairs, np.array([1.0, 1.0, 3.0]), 2, 64) is not None
+    assert trade_misses(run, pairs, np.array([2.0, 3.0, 1.0]), 2, 64) is None

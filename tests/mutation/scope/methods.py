@@ -70,8 +70,10 @@ PARTS = {
                 "the_value_is_proven_where_a_search_gives_up_on_a_plan_that_misses_nothing",
                 "a_search_for_the_value_that_meets_a_limit_is_not_repeated",
                 "a_solvers_note_does_not_hide_what_is_unproven",
+                "a_note_on_the_misses_reaches_the_user_past_a_hopeless_target",
                 "a_large_bottleneck_keeps_a_target_that_has_only_a_poor_pair",
                 "a_walk_finds_only_plans_under_the_threshold_that_miss_no_more_weight",
+                "a_walk_does_not_trade_a_miss_for_a_heavier_one",
             ),
         ],
         # As plain Python, a kernel that is handed too short an array fails.
