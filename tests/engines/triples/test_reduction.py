@@ -6,6 +6,7 @@ import pytest
 from foa_opt.engines.triples import reduction
 from foa_opt.engines.triples.reduction import Shortlist, branch_and_bound, search_exactly
 from foa_opt.engines.triples.tree import search as tree_search
+from foa_opt.mip.backends import highs
 from foa_opt.run.settings import MipSettings
 from tests.engines.tiny import assert_true_claims, listed, tinies
 
@@ -72,6 +73,29 @@ def test_mips_alone_prove_the_optimum_or_that_there_is_none(start):
 
         assert_true_claims(search.run, case.best)
         assert search.run.done
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "size"),
+    [
+        (reduction, "BRIEF_MIP_COLUMNS", -99),
+        (reduction, "MAX_COLUMNS", -1),
+        (highs, "BRIEF_NODES", 0),
+    ],
+)
+def test_mips_that_meet_a_limit_have_not_run_to_their_end(module, limit, size, monkeypatch):
+    monkeypatch.setattr(module, limit, size)
+    stopped = 0
+    for case in FEASIBLE[:6]:
+        search = started(case, -1)
+        search.run.may_give_up = True
+
+        finished = search_exactly(search, MipSettings("highs", nodes=0))
+
+        assert_true_claims(search.run, case.best)
+        assert finished == search.run.done
+        stopped += not finished
+    assert stopped
 
 
 @pytest.mark.parametrize("nodes", [0, 10_000], ids=["mip", "tree"])
