@@ -1,14 +1,13 @@
 """Dense Cholesky factors for normal equations, by LAPACK on one thread."""
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
-from functools import cache, partial
-from typing import Any
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 
 import numpy as np
 
 from foa_opt.common.arrays import Floats
-from foa_opt.run.threads import fork_safe_lock
+from foa_opt.numerics.blas import ONE_THREAD
 
 Solver = Callable[[Floats], Floats]
 
@@ -57,36 +56,4 @@ def one_thread(rows: int) -> AbstractContextManager[None]:
     More threads would change the last digits, and with them the answer that a seed fixes. They
     also stall each other on a busy machine.
     """
-    return _ONE_THREAD.held() if rows > SMALL else nullcontext()
-
-
-class _OneThread:
-    """The process's limit on BLAS threads, from the first of overlapping holders to the last."""
-
-    def __init__(self) -> None:
-        self._lock, self._holders, self._limit = fork_safe_lock(), 0, ExitStack()
-
-    @contextmanager
-    def held(self) -> Iterator[None]:
-        with self._lock:
-            if not self._holders:
-                self._limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
-            self._holders += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._holders -= 1
-                if not self._holders:
-                    self._limit.close()
-
-
-@cache
-def _libraries() -> Any:
-    import scipy.linalg  # noqa: F401  (The controller sees only libraries that are loaded.)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-_ONE_THREAD = _OneThread()
+    return ONE_THREAD.held() if rows > SMALL else nullcontext()

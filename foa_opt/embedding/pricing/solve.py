@@ -10,6 +10,7 @@ from foa_opt.embedding.pricing.listed import solve_listed
 from foa_opt.embedding.pricing.state import HostSearch
 from foa_opt.embedding.pricing.unlisted import UnlistedSearch
 from foa_opt.embedding.tolerances import SOLVER_NOISE
+from foa_opt.numerics.blas import ONE_THREAD
 from foa_opt.run import supervise
 
 
@@ -28,5 +29,7 @@ def carry_out(search: HostSearch, start: Floats | None, *, exact: bool) -> Unlis
     unlisted = UnlistedSearch(search) if host.sight_blocks else None
     work = unlisted.solve if unlisted else partial(solve_listed, search)
     fallback = GreedyBlocks(search)
-    supervise(search.run, lambda: work(start, exact=exact), search.limits.on_progress, fallback)
+    # More threads would only spin between our short products, and change their last digits.
+    with ONE_THREAD.held():
+        supervise(search.run, lambda: work(start, exact=exact), search.limits.on_progress, fallback)
     return unlisted
