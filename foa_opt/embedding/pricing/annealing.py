@@ -29,7 +29,7 @@ from foa_opt.schema.triples import UNSERVED
 
 WIDTH = 400
 """For each target, the choices of least reduced cost that the walk may make."""
-STAGES = 300
+STAGES = 100
 """How often the temperature and the multipliers change."""
 HOT, COLD = 0.3, 0.05
 """The first and last temperatures, as shares of the reduced cost of a choice of rank `RANK`."""

@@ -21,8 +21,9 @@ from foa_opt.embedding.pricing.state import HostSearch
 
 FEW = 300
 """A MIP solver is through with this many choices before our kernels are loaded."""
-EFFORTS = (1, 4, 16)
-"""The lengths of the annealing runs at the LP's prices."""
+EFFORTS = (1, 1, 1, 4, 16)
+"""The lengths of the annealing runs at the LP's prices. Runs differ much by chance, so a few short
+ones come before a long one."""
 EARLY_EFFORT = 0.25
 """The length of the run before the LP."""
 MANY = 40
@@ -109,7 +110,7 @@ def _find_points(
     if will_branch:  # Each leaf of the tree anneals again.
         runs = 1
     elif search.eps == math.inf:  # Any point will do, and there may be none.
-        runs = 2
+        runs = len(EFFORTS) - 1
     _anneal(search, inner, relaxed, start, EFFORTS[:runs])
 
 
@@ -127,13 +128,18 @@ def _anneal(
 ) -> None:
     """Ever longer runs, while the MIP would be large and they gain or may yet prove eps."""
     for effort in efforts:
-        if search.done or _choices_left(search, inner.master) < MANY / 2:
+        # A MIP after one unlucky run can take a hundred times as long as another short run.
+        is_short = effort == 1
+        few = MANY / 2 if is_short else MANY
+        if search.done or _choices_left(search, inner.master) < few:
             return
         before = search.value
         improve(search, inner, relaxed, start, effort)
+        if is_short:
+            continue
         gap = search.value - search.bound
         is_near = gap < NEAR * search.eps * search.size
-        has_stalled = effort > 1 and before - search.value <= STALLED * gap and not is_near
+        has_stalled = before - search.value <= STALLED * gap and not is_near
         # After a run that gained little, only a far larger MIP is worth another.
-        if _choices_left(search, inner.master) < (10 * MANY if has_stalled else MANY):
+        if has_stalled and _choices_left(search, inner.master) < 10 * MANY:
             return
