@@ -44,8 +44,9 @@ def cubes(read, seed):
     return lambda: [foa.solve_costs(cube) for cube, _ in some]
 
 
-def side_rows(model, families, seed):
-    layers = [side_models.build(side_models.Pyomo, model, family, 30) for family in families]
+def side_rows(model, families, seed, objective=None):
+    build = partial(side_models.build, side_models.Pyomo, model)
+    layers = [build(family, 30, objective) for family in families]
     return lambda: [side_constraints.ours(layer, 1e-3, 60) for layer in layers]
 
 
@@ -76,3 +77,5 @@ def cases():
     for model in side_models.MODELS:
         yield f"side rows, {model}, line", partial(side_rows, model, ["uniform", "masts"])
         yield f"side rows, {model}, site", partial(side_rows, model, ["site-even"])
+    worst = partial(side_rows, "one_sight", ["uniform"], objective="min-max-ratio")
+    yield "side rows, one_sight, min-max-ratio", worst

@@ -159,8 +159,14 @@ class Problem(Posed):
             cameras - self.instance.targets.take(target, axis=0),
             heights=0.0 if self.heights is None else self.heights[camera],
             noise_deg=site.noise_deg[camera] if site else SETTINGS["noise_deg"][0],
-            margins=site._margins[camera] if site else rounding(cameras),
+            margins=self._margins[camera],
         )
+
+    @cached_property
+    def _margins(self) -> Floats:
+        """How far rounding may have moved each camera."""
+        site = self.instance.site
+        return np.asarray(site._margins if site else rounding(self.instance.cameras))
 
     def angles(self, first: Index, second: Index, target: Index) -> Floats:
         """The triples' tracking angles in radians, whatever the objective."""
